@@ -1,42 +1,43 @@
 import js from "@eslint/js";
+import { createTypeScriptImportResolver } from "eslint-import-resolver-typescript";
+import { importX } from "eslint-plugin-import-x";
 import globals from "globals";
 import ts from "typescript-eslint";
 
 /** The folders of src/ that each folder may import, besides common/ and numeric/. */
-const stages = ["network", "field", "line", "macromodel", "spice", "signal", "formats"];
+const stages = ["network", "field", "line", "link", "macromodel", "transient", "spice", "signal", "formats"];
 const mayImport = {
   common: [],
   numeric: [],
   network: [],
   field: [],
   line: ["field", "network"],
+  link: ["field", "network"],
   macromodel: ["network"],
-  spice: ["macromodel", "network"],
-  signal: ["network", "spice"],
-  formats: ["network", "field", "line", "macromodel", "signal"],
-  report: ["network", "field", "signal"],
-  workflow: [...stages, "report"],
-  cli: ["workflow", "report", "formats"],
+  transient: ["macromodel", "network"],
+  spice: ["host", "macromodel", "network", "transient"],
+  signal: ["network", "transient", "spice"],
+  formats: ["network", "field", "line", "link", "macromodel", "transient", "signal"],
+  report: ["network", "field", "link", "signal"],
+  host: ["formats"],
+  workflow: [...stages, "report", "host"],
+  cli: ["workflow", "report", "formats", "host"],
 };
-/** Folders that touch neither files nor processes. */
-const pure = ["common", "numeric", "network", "field", "line", "macromodel", "signal", "formats"];
+/** Only these may use Node's modules and globals. */
+const EDGE = ["src/{host,workflow,cli}/**", "src/spice/{runner,embedded,raw}.ts"];
+const NODE_GLOBALS = Object.keys(globals.node).filter((name) => !(name in globals["shared-node-browser"]));
 
 const layers = Object.entries(mayImport).map(([folder, allowed]) => {
   const barred = Object.keys(mayImport).filter((f) => ![folder, "common", "numeric", ...allowed].includes(f));
-  const patterns = [
-    {
-      regex: `^(\\.\\./)+(${barred.join("|")})/`,
-      allowTypeImports: folder === "cli",
-      message: "Wrong direction.",
-    },
-    ...(pure.includes(folder)
-      ? [{ regex: "^node:(fs|child_process|os)", message: "Keep I/O at the edge." }]
-      : []),
-  ];
-  return {
-    files: [`src/${folder}/**/*.ts`],
-    rules: { "@typescript-eslint/no-restricted-imports": ["error", { patterns }] },
-  };
+  const beyond = (depth) => ({
+    regex: `^(\\.\\./){${depth}}(?!host/bundled)(${barred.join("|")})/`,
+    allowTypeImports: folder === "cli",
+    message: "Wrong direction.",
+  });
+  return [1, 2, 3].map((depth) => ({
+    files: [`src/${folder}/${"*/".repeat(depth - 1)}*.ts`],
+    rules: { "@typescript-eslint/no-restricted-imports": ["error", { patterns: [beyond(depth)] }] },
+  }));
 });
 
 export default ts.config(
@@ -55,5 +56,22 @@ export default ts.config(
       eqeqeq: "error",
     },
   },
-  ...layers,
+  {
+    files: ["src/**/*.ts"],
+    plugins: { "import-x": importX },
+    settings: {
+      ...importX.flatConfigs.typescript.settings,
+      "import-x/resolver-next": [createTypeScriptImportResolver()],
+    },
+    rules: { "import-x/no-cycle": ["error", { ignoreExternal: true }] },
+  },
+  {
+    files: ["src/**/*.ts"],
+    ignores: EDGE,
+    rules: {
+      "import-x/no-nodejs-modules": "error",
+      "no-restricted-globals": ["error", ...NODE_GLOBALS],
+    },
+  },
+  ...layers.flat(),
 );

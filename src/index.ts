@@ -20,16 +20,17 @@ export { along, solve, type SolveOptions, type SolveResult } from "./workflow/so
 export { study, type StudyOptions, type StudyResult } from "./workflow/study/study.js";
 export type { CheckDocument } from "./formats/check-file.js";
 export type { AlongOptions, LineState } from "./line/along.js";
-export type { FitOptions } from "./macromodel/fit.js";
+export type { FitOptions } from "./macromodel/fit/fit.js";
 export type { EyeOptions, EyeResult } from "./signal/eye.js";
 export type { StepOptions, StepResult } from "./signal/step.js";
 export type { TdrOptions, TdrResult } from "./signal/tdr.js";
 
 // Networks and models.
-export { type LineText, readTouchstone, type Source } from "./workflow/input.js";
+export type { LineText, Source } from "./workflow/input.js";
+export { readTouchstone } from "./workflow/open.js";
 export { formatModel } from "./formats/model-writer.js";
 export { formatTouchstone } from "./formats/touchstone/write.js";
-export { evaluateModel, type Macromodel } from "./macromodel/model.js";
+export { evaluateModel, type Macromodel } from "./macromodel/model/model.js";
 export { mixedMode } from "./network/mixed-mode.js";
 export { type Network, renormalise, sParameter } from "./network/network.js";
 export type { Complex } from "./numeric/complex.js";

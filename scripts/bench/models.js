@@ -2,9 +2,9 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { eye, fit, formatSubcircuit, readTouchstone, step } from "../../dist/index.js";
-import { searchOrder } from "../../dist/macromodel/order.js";
-import { polishPoles } from "../../dist/macromodel/polish.js";
-import { makeProblem } from "../../dist/macromodel/problem.js";
+import { searchOrder } from "../../dist/macromodel/fit/order.js";
+import { polishPoles } from "../../dist/macromodel/fit/polish.js";
+import { makeProblem } from "../../dist/macromodel/fit/problem.js";
 import { countElements } from "../../dist/spice/subcircuit.js";
 import { error, figure, printTable, race } from "../support/measure.js";
 

@@ -1,7 +1,7 @@
 /** The curves of the thesis's figures, as SVG. */
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { mapRlgc } from "../../dist/field/rlgc.js";
+import { mapRlgc } from "../../dist/field/rlgc/rlgc.js";
 import { parseGolden } from "../../dist/formats/csv.js";
 import { solve, step } from "../../dist/index.js";
 import { leavesOf, rlgcAlong } from "../../dist/line/line.js";

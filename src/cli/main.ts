@@ -2,7 +2,7 @@
 /** The `nutl` command. Each command loads its work only when it runs, which keeps the start quick. */
 import { Command, CommanderError } from "commander";
 import { InputError, SimulatorError } from "../common/errors.js";
-import { packageVersion } from "../workflow/package.js";
+import { packageVersion } from "../host/package.js";
 import { addBuild } from "./commands/build.js";
 import { addCalibrate } from "./commands/calibrate.js";
 import { addCheck } from "./commands/check.js";

@@ -13,15 +13,15 @@ export interface Control {
   readonly onProgress?: (progress: Progress) => void;
 }
 
-/** Milliseconds of computing between turns of the event loop: too short to notice, too long to cost. */
-const YIELD_INTERVAL = 50;
+/** Milliseconds of computing between turns of the event loop: too short to notice, and 100 times what a turn costs. */
+const YIELD_INTERVAL = 100;
 let lastYield = 0;
 
 /** Reports progress, lets timers and signal handlers run, and throws if the call was aborted. */
 export async function checkpoint(control: Control, stage: string, fraction?: number): Promise<void> {
   control.onProgress?.({ stage, fraction });
   if (Date.now() - lastYield > YIELD_INTERVAL) {
-    await new Promise((resolve) => setImmediate(resolve));
+    await new Promise((resolve) => setTimeout(resolve));
     lastYield = Date.now();
   }
   control.signal?.throwIfAborted();

@@ -10,12 +10,12 @@ import {
   dielectricsOf,
   metalsOf,
   signalsOf,
-} from "./cross-section.js";
-import { solveCapacitances } from "./electrostatics.js";
-import { permittivityAt, roughnessInductance } from "./materials.js";
-import { mapRlgc, type RlgcModel } from "./rlgc.js";
-import { skinImpedance, type SkinModel, solveSkinEffect } from "./skin-effect.js";
-import { validateSection } from "./validate.js";
+} from "./geometry/cross-section.js";
+import { solveCapacitances } from "./capacitance/electrostatics.js";
+import { permittivityAt, roughnessInductance } from "./materials/materials.js";
+import { mapRlgc, type RlgcModel } from "./rlgc/rlgc.js";
+import { skinImpedance, type SkinModel, solveSkinEffect } from "./eddy/skin-effect.js";
+import { validateSection } from "./geometry/validate.js";
 
 /** The default bound on the estimated relative error of L and C. */
 export const FIELD_TOLERANCE = 2e-3;

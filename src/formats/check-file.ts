@@ -1,7 +1,7 @@
 /** A check file: channels, stimuli, and limits on what is measured. */
 import * as z from "zod";
 import { quote } from "../common/text.js";
-import type { FitOptions } from "../macromodel/fit.js";
+import type { FitOptions } from "../macromodel/fit/fit.js";
 import type { Topology } from "../network/topology.js";
 import { type BenchOptions, DRIVES } from "../signal/bench.js";
 import type { EyeOptions } from "../signal/eye.js";

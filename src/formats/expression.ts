@@ -2,10 +2,10 @@
  * Expressions with units. mathjs parses them; the tree is then compiled here, node by node, into arithmetic on
  * numbers, so nothing but the operators and functions listed below can ever run.
  */
-import { createRequire } from "node:module";
 import type * as MathJs from "mathjs";
 import { InputError } from "../common/errors.js";
 import { quote } from "../common/text.js";
+import { mathParser } from "../host/bundled.js";
 import { suggest } from "./suggest.js";
 import {
   combine,
@@ -97,8 +97,7 @@ function treeOf(text: string): MathJs.MathNode {
       "too-large",
       `the expression is over ${MOST_CHARACTERS} characters, or too deeply nested. Give the profile as a table.`,
     );
-  // The one-file build loads five times faster than the package's thousand modules.
-  parser ??= (createRequire(import.meta.url)("mathjs/lib/browser/math.js") as typeof MathJs).parse;
+  parser ??= mathParser();
   try {
     // To mathjs, "in" converts units, and "%" may be a remainder.
     if (!trees.has(text))

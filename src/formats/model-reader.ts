@@ -2,7 +2,7 @@
 import * as z from "zod";
 import { InputError } from "../common/errors.js";
 import { oneLine } from "../common/text.js";
-import type { Macromodel } from "../macromodel/model.js";
+import type { Macromodel } from "../macromodel/model/model.js";
 import { fromRows } from "../numeric/matrix.js";
 import { type Field, mapping, validate, version } from "./document.js";
 import { MODEL_KIND } from "./model-writer.js";

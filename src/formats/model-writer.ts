@@ -1,6 +1,6 @@
 /** Writes a saved model. Numbers keep every digit, so it loads back exactly. */
-import { termOffsets } from "../macromodel/basis.js";
-import type { Macromodel } from "../macromodel/model.js";
+import { termOffsets } from "../macromodel/model/basis.js";
+import type { Macromodel } from "../macromodel/model/model.js";
 import { row } from "../numeric/matrix.js";
 
 export const MODEL_KIND = "nutl-model";

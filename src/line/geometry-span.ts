@@ -1,9 +1,9 @@
 /** A span from geometry that changes along it: a few cross-sections are solved, and the rest interpolated. */
 import { checkpoint, type Control } from "../common/control.js";
 import { InputError } from "../common/errors.js";
-import type { CrossSection } from "../field/cross-section.js";
-import { relativeDifference } from "../field/electrostatics.js";
-import { combineRlgc, type Rlgc, type RlgcModel } from "../field/rlgc.js";
+import type { CrossSection } from "../field/geometry/cross-section.js";
+import { relativeDifference } from "../field/capacitance/electrostatics.js";
+import { combineRlgc, type Rlgc, type RlgcModel } from "../field/rlgc/rlgc.js";
 import {
   FIELD_TOLERANCE,
   type FieldOptions,

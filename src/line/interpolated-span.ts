@@ -1,5 +1,5 @@
 /** A span through cross-sections that were solved elsewhere, as the thesis takes nine along its package (4.3.2). */
-import type { RlgcModel } from "../field/rlgc.js";
+import type { RlgcModel } from "../field/rlgc/rlgc.js";
 import { intervalOf, range } from "../numeric/grid.js";
 import type { Span } from "./line.js";
 

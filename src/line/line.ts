@@ -1,5 +1,5 @@
 /** A multiconductor line, as the solvers see it. Lengths are in metres. */
-import { mapRlgc, type Rlgc, type RlgcModel } from "../field/rlgc.js";
+import { mapRlgc, type Rlgc, type RlgcModel } from "../field/rlgc/rlgc.js";
 import { range } from "../numeric/grid.js";
 import { zeros } from "../numeric/matrix.js";
 

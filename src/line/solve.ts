@@ -2,7 +2,7 @@
 import { checkpoint, type Control } from "../common/control.js";
 import { InputError, requireChoice, requireInteger, requirePositive } from "../common/errors.js";
 import { formatQuantity } from "../common/text.js";
-import type { RlgcModel } from "../field/rlgc.js";
+import type { RlgcModel } from "../field/rlgc/rlgc.js";
 import { checkFrequencies, emptyNetwork, type Network, standardReferences } from "../network/network.js";
 import { type BlockResult, type BlockTask, MOST_SECTIONS, solveBlock } from "./converge.js";
 import { leavesOf, type Line, mapLeaves, type Part, type Span, totalOf } from "./line.js";

@@ -1,6 +1,6 @@
 /** A line's models at a block of frequencies, and the sizes that follow from them. */
 import { InputError } from "../common/errors.js";
-import type { RlgcModel } from "../field/rlgc.js";
+import type { RlgcModel } from "../field/rlgc/rlgc.js";
 import { STANDARD_REFERENCE } from "../network/network.js";
 import { multiplyComplex } from "../numeric/complex-matrix.js";
 import { range, sum } from "../numeric/grid.js";

@@ -12,7 +12,10 @@ export class WasmModule<Exports> {
   private view = new Float64Array(0);
 
   constructor(base64: string) {
-    const instance = new WebAssembly.Instance(new WebAssembly.Module(Buffer.from(base64, "base64")));
+    const text = atob(base64);
+    const bytes = new Uint8Array(text.length);
+    for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+    const instance = new WebAssembly.Instance(new WebAssembly.Module(bytes));
     this.call = instance.exports as Exports & Allocator;
   }
 

@@ -6,15 +6,9 @@ import type { EyeResult } from "../signal/eye.js";
 import type { StepResult } from "../signal/step.js";
 import type { TdrResult } from "../signal/tdr.js";
 import { drawEye } from "./eye-diagram.js";
-import {
-  eyeRows,
-  type FitFacts,
-  fitRows,
-  type SolveFacts,
-  solveRows,
-  stepRows,
-  topologyRows,
-} from "./facts.js";
+import { type FitFacts, fitRows } from "./rows/fit.js";
+import { type SolveFacts, solveRows } from "./rows/line.js";
+import { eyeRows, stepRows, topologyRows } from "./rows/transient.js";
 import { formatPage, type Page } from "./page.js";
 import {
   errorPlot,

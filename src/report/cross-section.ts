@@ -7,9 +7,9 @@ import {
   placeLayers,
   type Shape,
   signalsOf,
-} from "../field/cross-section.js";
-import { type Dielectric, permittivityAt } from "../field/materials.js";
-import { boundsOf, outline } from "../field/shapes.js";
+} from "../field/geometry/cross-section.js";
+import { type Dielectric, permittivityAt } from "../field/materials/materials.js";
+import { boundsOf, outline } from "../field/geometry/shapes.js";
 
 export const METAL = { signal: "#c8702a", ground: "#6b6f76" };
 const FILLS = ["#fff", "#cfe3c3", "#f2e2a8", "#b9d4ea", "#e3c7e0", "#d9d2c5", "#bfe3df"];

@@ -1,5 +1,5 @@
 /** An eye as a density image, within the axes of an ordinary plot. */
-import { crc32, deflateSync } from "node:zlib";
+import { encode } from "fast-png";
 import { formatQuantity } from "../common/text.js";
 import { extent, range } from "../numeric/grid.js";
 import type { Density } from "../signal/eye-measure.js";
@@ -17,30 +17,19 @@ function shadeOf(level: number): number[] {
   );
 }
 
-function pngOf({ columns, rows, counts }: Density): Buffer {
+/** In base 64. */
+function pngOf({ columns, rows, counts }: Density): string {
   const most = extent(counts)[1];
-  const pixels = range(rows)
-    .reverse()
-    .flatMap((r) => [
-      0,
-      ...range(columns).flatMap((c) =>
-        counts[r * columns + c]
-          ? [...shadeOf(Math.log(counts[r * columns + c]) / Math.log(most + 1)), 255]
-          : [255, 255, 255, 0],
-      ),
-    ]);
-  const word = (value: number): Buffer => Buffer.from([value >>> 24, value >>> 16, value >>> 8, value]);
-  const chunk = (type: string, data: Buffer): Buffer => {
-    const body = Buffer.concat([Buffer.from(type), data]);
-    return Buffer.concat([word(data.length), body, word(crc32(body))]);
-  };
-  const header = Buffer.concat([word(columns), word(rows), Buffer.from([8, 6, 0, 0, 0])]);
-  return Buffer.concat([
-    Buffer.from("\x89PNG\r\n\x1a\n", "latin1"),
-    chunk("IHDR", header),
-    chunk("IDAT", deflateSync(Buffer.from(pixels))),
-    chunk("IEND", Buffer.alloc(0)),
-  ]);
+  const data = new Uint8Array(4 * rows * columns);
+  for (const r of range(rows)) {
+    for (const c of range(columns)) {
+      const count = counts[r * columns + c];
+      const colour = count ? [...shadeOf(Math.log(count) / Math.log(most + 1)), 255] : [255, 255, 255, 0];
+      data.set(colour, 4 * ((rows - 1 - r) * columns + c));
+    }
+  }
+  const bytes = encode({ width: columns, height: rows, data });
+  return btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
 }
 
 export function drawEye({
@@ -71,5 +60,5 @@ export function drawEye({
     yRange: [1e3 * density.low, 1e3 * density.high] as const,
     series: outlines.map((values, i) => ({ label: i === 0 ? "Mask" : "", values, colour: "#b3261e" })),
   };
-  return plotSvg(plot, `data:image/png;base64,${pngOf(density).toString("base64")}`);
+  return plotSvg(plot, `data:image/png;base64,${pngOf(density)}`);
 }

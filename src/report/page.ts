@@ -1,8 +1,7 @@
 /** One HTML file that needs no network: a verdict, then tables, plots and drawings. */
-import { readFileSync } from "node:fs";
-import { createRequire } from "node:module";
 import type { Warning } from "../common/errors.js";
 import { escapeMarkup } from "../common/text.js";
+import { plotLibrary } from "../host/bundled.js";
 import { mountPlots } from "./client.js";
 import { type Plot, plotSvg } from "./plot.js";
 
@@ -40,8 +39,7 @@ function tableOf({ header, rows }: Extract<Block, { rows: unknown }>): string {
 }
 
 export function formatPage({ title, subtitle, verdict, warnings, sections }: Page): string {
-  const library = (name: string): string =>
-    readFileSync(createRequire(import.meta.url).resolve(`uplot/dist/${name}`), "utf8");
+  const library = plotLibrary();
   const groups: (readonly Plot[])[] = [];
   const blockOf = (block: Block): string => {
     if ("rows" in block) return tableOf(block);
@@ -74,7 +72,7 @@ export function formatPage({ title, subtitle, verdict, warnings, sections }: Pag
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:">
 <link rel="icon" href="data:,">
 <title>${escapeMarkup(title)}</title>
-<style>${library("uPlot.min.css")}${STYLE}</style>
+<style>${library.style}${STYLE}</style>
 </head>
 <body>
 <h1>${escapeMarkup(title)}</h1>
@@ -82,7 +80,7 @@ export function formatPage({ title, subtitle, verdict, warnings, sections }: Pag
 <div class="verdict ${verdict.grade}"><strong>${escapeMarkup(verdict.text)}</strong>${doubts}</div>
 ${body.join("\n")}
 <footer>Drag across a plot to zoom, and double-click to reset. Click a curve's name to switch it on or off. Written by nutl; plots by uPlot (MIT).</footer>
-<script>${library("uPlot.iife.min.js")}</script>
+<script>${library.script}</script>
 <script>(${mountPlots})(uPlot, ${plotSvg}, ${JSON.stringify(groups).replaceAll("<", "\\u003c")});</script>
 </body>
 </html>

@@ -1,7 +1,7 @@
 import type { Warning } from "../common/errors.js";
 import { formatMeasure, formatNumber } from "../common/text.js";
 import { extent, range } from "../numeric/grid.js";
-import type { Rows } from "./facts.js";
+import type { Rows } from "./rows/rows.js";
 import { type Block, formatPage } from "./page.js";
 import { colourOf, type Plot, unitFor } from "./plot.js";
 import { axisOf, rounded } from "./plots.js";

@@ -1,7 +1,7 @@
 /** A line from above, as SVG. Its length and its width each fill the picture. */
 import { formatQuantity } from "../common/text.js";
-import type { CrossSection, Shape } from "../field/cross-section.js";
-import { boundsOf, widest } from "../field/shapes.js";
+import type { CrossSection, Shape } from "../field/geometry/cross-section.js";
+import { boundsOf, widest } from "../field/geometry/shapes.js";
 import { METAL, roundLength, svgFrame } from "./cross-section.js";
 
 const [LEFT, RIGHT, TOP, HEIGHT] = [40, 680, 12, 220];

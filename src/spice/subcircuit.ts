@@ -8,8 +8,8 @@
 import { InputError, requireChoice } from "../common/errors.js";
 import { formatBand, formatError, oneLine, quote } from "../common/text.js";
 import { orderOf } from "../numeric/fractions.js";
-import { termOffsets } from "../macromodel/basis.js";
-import type { Macromodel } from "../macromodel/model.js";
+import { termOffsets } from "../macromodel/model/basis.js";
+import type { Macromodel } from "../macromodel/model/model.js";
 import { range } from "../numeric/grid.js";
 
 export interface SubcircuitOptions {

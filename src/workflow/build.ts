@@ -5,8 +5,8 @@ import { distinctWarnings, type Warning } from "../common/errors.js";
 import { formatWaveforms } from "../formats/csv.js";
 import { formatModel } from "../formats/model-writer.js";
 import { touchstoneChunks } from "../formats/touchstone/write.js";
-import type { FitOptions } from "../macromodel/fit.js";
-import { evaluateModel } from "../macromodel/model.js";
+import type { FitOptions } from "../macromodel/fit/fit.js";
+import { evaluateModel } from "../macromodel/model/model.js";
 import { highestFrequency, type Network, renormalise, selectSamples } from "../network/network.js";
 import { farEnd, type Topology } from "../network/topology.js";
 import { intervalOf, linspace, logspace } from "../numeric/grid.js";
@@ -23,10 +23,11 @@ import {
   type SubcircuitOptions,
 } from "../spice/subcircuit.js";
 import { channelOf } from "./channel.js";
-import { checkOutputs, sameFile, writeOutputs } from "./files.js";
+import { checkOutputs, sameFile, writeOutputs } from "../host/files.js";
 import { fitInput, type FitResult } from "./fit.js";
 import { sampleModel } from "./info.js";
-import { type Input, type InputOptions, openInput, requireKind, type Source } from "./input.js";
+import { type Input, type InputOptions, requireKind, type Source } from "./input.js";
+import { openInput } from "./open.js";
 import type { SolveResult } from "./solve.js";
 
 export interface BuildOptions

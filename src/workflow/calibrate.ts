@@ -3,17 +3,22 @@ import { checkpoint, type Control } from "../common/control.js";
 import { InputError, requireChoice, type Warning } from "../common/errors.js";
 import { formatNumber, formatQuantity, quote } from "../common/text.js";
 import { SPEED_OF_LIGHT } from "../field/constants.js";
-import { type CrossSection, dielectricsOf, signalsOf, withMaterials } from "../field/cross-section.js";
+import {
+  type CrossSection,
+  dielectricsOf,
+  signalsOf,
+  withMaterials,
+} from "../field/geometry/cross-section.js";
 import {
   type Dielectric,
   type Metal,
   permittivityAt,
   type Roughness,
   widebandDebye,
-} from "../field/materials.js";
-import { DECIBELS_PER_NEPER, propagationOf } from "../field/properties.js";
+} from "../field/materials/materials.js";
+import { DECIBELS_PER_NEPER, propagationOf } from "../field/rlgc/properties.js";
 import { solveSection } from "../field/solve-section.js";
-import { sectionWarnings } from "../field/doubts.js";
+import { sectionWarnings } from "../field/warnings.js";
 import { suggest } from "../formats/suggest.js";
 import { leavesOf } from "../line/line.js";
 import { type Network, renormalise, selectSamples } from "../network/network.js";
@@ -21,7 +26,8 @@ import { propagationBetween } from "../network/propagation.js";
 import type { Complex } from "../numeric/complex.js";
 import { linspace, quantile, range, sum } from "../numeric/grid.js";
 import { minimise, spreadOf } from "../numeric/nonlinear.js";
-import { type InputOptions, type LineText, openInput, requireKind } from "./input.js";
+import { type InputOptions, type LineText, requireKind } from "./input.js";
+import { openInput } from "./open.js";
 import { sectionAt } from "./line.js";
 
 const VALUES = ["dk", "df", "roughness"] as const;

@@ -3,9 +3,9 @@ import { distinctWarnings, type Warning } from "../common/errors.js";
 import { controlOf } from "../common/control.js";
 import { parseQuantity } from "../formats/quantity.js";
 import { KINDS } from "../formats/units.js";
-import type { FitOptions } from "../macromodel/fit.js";
-import { evaluateModel } from "../macromodel/model.js";
-import { longestStep, memoryOf } from "../macromodel/transient.js";
+import type { FitOptions } from "../macromodel/fit/fit.js";
+import { evaluateModel } from "../macromodel/model/model.js";
+import { longestStep, memoryOf } from "../macromodel/model/transient.js";
 import { sampleAt } from "../network/network.js";
 import { inferTopology, overrideTopology, type Topology } from "../network/topology.js";
 import type { BenchOptions, Channel } from "../signal/bench.js";
@@ -17,7 +17,9 @@ import { chooseEngine, type EngineOptions } from "../spice/runner.js";
 import { formatSubcircuit } from "../spice/subcircuit.js";
 import { fitInput, type Fitted } from "./fit.js";
 import { sampleModel, topologyOf } from "./info.js";
-import { type Input, type InputOptions, openInput, openSubcircuit, type Source } from "./input.js";
+import type { Input, InputOptions, Source } from "./input.js";
+import { openSubcircuit } from "./open-subcircuit.js";
+import { openInput } from "./open.js";
 
 /** `paths` and `pairs` replace those that are inferred. */
 export interface ChannelOptions extends InputOptions, EngineOptions, Partial<Topology> {

@@ -10,8 +10,9 @@ import {
 import { validate } from "../formats/document.js";
 import type { Judgement } from "../signal/limits.js";
 import type { EngineOptions } from "../spice/runner.js";
-import { beside, readText } from "./files.js";
-import { type InputOptions, openInput, stemOf } from "./input.js";
+import { beside, readText } from "../host/files.js";
+import { type InputOptions, stemOf } from "./input.js";
+import { openInput } from "./open.js";
 import { locateAsync, Subject } from "./judge.js";
 
 export interface LimitResult extends Judgement {

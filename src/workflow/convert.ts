@@ -2,7 +2,7 @@
 import { InputError } from "../common/errors.js";
 import { touchstoneChunks, type TouchstoneOptions } from "../formats/touchstone/write.js";
 import { type Network, renormalise } from "../network/network.js";
-import { checkOutputs, writeOutputs } from "./files.js";
+import { checkOutputs, writeOutputs } from "../host/files.js";
 
 /** Other tools take the number of ports from the extension, so a wrong one is refused. */
 export function checkTouchstonePath(path: string, ports: number, inputs: readonly string[]): void {

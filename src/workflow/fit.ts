@@ -9,10 +9,11 @@ import {
   type FitOptions,
   type NetworkFit,
   WORST_RMS,
-} from "../macromodel/fit.js";
-import type { Macromodel } from "../macromodel/model.js";
+} from "../macromodel/fit/fit.js";
+import type { Macromodel } from "../macromodel/model/model.js";
 import type { Network } from "../network/network.js";
-import { type Input, type InputOptions, openInput, requireKind, type Source } from "./input.js";
+import { type Input, type InputOptions, requireKind, type Source } from "./input.js";
+import { openInput } from "./open.js";
 import type { SolveResult } from "./solve.js";
 
 export interface FitResult extends Partial<Pick<NetworkFit, "dcError" | "stoppedAt" | "proofIntervals">> {

@@ -1,13 +1,14 @@
 /** What an input is, and how sound its S-parameters are. */
 import type { Control } from "../common/control.js";
 import type { Warning } from "../common/errors.js";
-import { evaluateModel, type Macromodel } from "../macromodel/model.js";
-import { memoryOf } from "../macromodel/transient.js";
+import { evaluateModel, type Macromodel } from "../macromodel/model/model.js";
+import { memoryOf } from "../macromodel/model/transient.js";
 import { highestFrequency, type Network } from "../network/network.js";
 import { assessQuality, type Quality } from "../network/quality.js";
 import { inferTopology, lineTopology, overrideTopology, type Topology } from "../network/topology.js";
 import { linspace } from "../numeric/grid.js";
-import { type Input, type InputOptions, openInput, requireKind, type Source } from "./input.js";
+import { type Input, type InputOptions, requireKind, type Source } from "./input.js";
+import { openInput } from "./open.js";
 
 export interface InfoResult extends Quality, Topology {
   readonly name: string;

@@ -12,7 +12,7 @@ import { simulateStep, type StepResult } from "../signal/step.js";
 import { simulateTdr, type TdrResult } from "../signal/tdr.js";
 import { runAc } from "../spice/deck.js";
 import { type ChannelOptions, type OpenChannel, openChannel, withCircuits } from "./channel.js";
-import { readText } from "./files.js";
+import { readText } from "../host/files.js";
 import { networkOf, topologyOf } from "./info.js";
 import type { Input } from "./input.js";
 

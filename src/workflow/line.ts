@@ -2,12 +2,12 @@
 import { type Control, controlOf } from "../common/control.js";
 import { distinctWarnings, locate, type Warning } from "../common/errors.js";
 import { formatError, formatQuantity } from "../common/text.js";
-import type { CrossSection } from "../field/cross-section.js";
-import { validateRlgc } from "../field/passive-matrices.js";
-import { modeDelaysOf } from "../field/properties.js";
-import { rememberLast } from "../field/rlgc.js";
+import type { CrossSection } from "../field/geometry/cross-section.js";
+import { validateRlgc } from "../field/rlgc/passive-matrices.js";
+import { modeDelaysOf } from "../field/rlgc/properties.js";
+import { rememberLast } from "../field/rlgc/rlgc.js";
 import { FIELD_TOLERANCE, FieldCache } from "../field/solve-section.js";
-import { sectionWarnings } from "../field/doubts.js";
+import { sectionWarnings } from "../field/warnings.js";
 import { CHECK_FREQUENCY } from "../formats/line/matrices.js";
 import {
   describeLine,
@@ -22,13 +22,8 @@ import { leavesOf, type Line, mapLeaves, rlgcAlong, type Span, totalOf } from ".
 import { varySpan } from "../line/variation.js";
 import { linspace, range, sum } from "../numeric/grid.js";
 import { spiceName } from "../spice/subcircuit.js";
-import { beside, readText } from "./files.js";
-import { type Input, stemOf } from "./input.js";
-
-export interface OpenLine {
-  readonly description: LineDescription;
-  readonly cache: FieldCache;
-}
+import { beside, readText } from "../host/files.js";
+import { type Input, type OpenLine, stemOf } from "./input.js";
 
 /** @param source - The text, or the parsed file when it is described many times over. */
 export function openLine(

@@ -2,15 +2,16 @@
 import { checkpoint, type Control } from "../common/control.js";
 import { InputError, type Warning } from "../common/errors.js";
 import { formatQuantity } from "../common/text.js";
-import type { CrossSection } from "../field/cross-section.js";
-import { type Properties, propertiesOf } from "../field/properties.js";
-import type { RlgcModel } from "../field/rlgc.js";
+import type { CrossSection } from "../field/geometry/cross-section.js";
+import { type Properties, propertiesOf } from "../field/rlgc/properties.js";
+import type { RlgcModel } from "../field/rlgc/rlgc.js";
 import { solveSection } from "../field/solve-section.js";
-import { quasiTemLimit, sectionWarnings } from "../field/doubts.js";
+import { quasiTemLimit, sectionWarnings } from "../field/warnings.js";
 import { leafAt, lengthOf, rlgcAlong, type Span, uniformSpan } from "../line/line.js";
 import { checkFrequencies } from "../network/network.js";
 import { toRows } from "../numeric/matrix.js";
-import { type Input, type InputOptions, type LineText, openInput, requireKind } from "./input.js";
+import { type Input, type InputOptions, type LineText, requireKind } from "./input.js";
+import { openInput } from "./open.js";
 import { fieldWarnings, sectionAt, tableWarnings, varied } from "./line.js";
 
 export interface RlgcOptions extends InputOptions, Control {

@@ -3,17 +3,19 @@ import type { Tinypool } from "tinypool";
 import { type Control, controlOf } from "../common/control.js";
 import { InputError, requireInteger, type Warning } from "../common/errors.js";
 import { formatError } from "../common/text.js";
-import { validateRlgc } from "../field/passive-matrices.js";
-import { mapRlgc, type RlgcModel } from "../field/rlgc.js";
+import { validateRlgc } from "../field/rlgc/passive-matrices.js";
+import { mapRlgc, type RlgcModel } from "../field/rlgc/rlgc.js";
 import { type AlongOptions, type LineState, solveAlong } from "../line/along.js";
 import type { Line } from "../line/line.js";
 import { type LineOptions, type LineSolution, SOLVE_TOLERANCE, solveLine } from "../line/solve.js";
 import { DEFAULT_RISE } from "../signal/bench.js";
 import { linspace, logspace, sortedDistinct } from "../numeric/grid.js";
 import { fromRows, zeros } from "../numeric/matrix.js";
-import { type Input, type InputOptions, type LineText, openInput, requireKind } from "./input.js";
-import { flightTimes, lineWarnings, type OpenLine, solveFields } from "./line.js";
-import { defaultWorkers, startWorkers } from "./pool.js";
+import { type Input, type InputOptions, type LineText, requireKind } from "./input.js";
+import { openInput } from "./open.js";
+import type { OpenLine } from "./input.js";
+import { flightTimes, lineWarnings, solveFields } from "./line.js";
+import { defaultWorkers, startWorkers } from "../host/pool.js";
 
 /** Per-metre matrices as rows, in SI units, with C and G in Maxwell form. */
 export interface RlgcRows {

@@ -1,7 +1,7 @@
 /** A fit, written out as a subcircuit with its companions. */
 import { basename, dirname, relative } from "node:path";
 import { formatModel } from "../formats/model-writer.js";
-import type { FitOptions } from "../macromodel/fit.js";
+import type { FitOptions } from "../macromodel/fit/fit.js";
 import {
   countElements,
   formatSubcircuit,
@@ -9,9 +9,10 @@ import {
   type SubcircuitOptions,
 } from "../spice/subcircuit.js";
 import { formatKicadSymbol, formatLtspiceSymbol, type SymbolOptions } from "../spice/symbols.js";
-import { checkOutputs, writeOutputs } from "./files.js";
+import { checkOutputs, writeOutputs } from "../host/files.js";
 import { fitInput, type FitResult } from "./fit.js";
-import { type InputOptions, openInput } from "./input.js";
+import type { InputOptions } from "./input.js";
+import { openInput } from "./open.js";
 
 /** The paths of the subcircuit, the saved model and the symbols. */
 export interface SubcircuitOutputs extends Partial<Pick<SubcircuitOptions, "name" | "referencePins">> {

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { EPS0, MU0 } from "../../src/field/constants.js";
-import { propertiesOf } from "../../src/field/properties.js";
+import { propertiesOf } from "../../src/field/rlgc/properties.js";
 import { solveSection } from "../../src/field/solve-section.js";
 import { symmetrise } from "../../src/numeric/matrix.js";
 import { symmetricEigen } from "../../src/numeric/symmetric-eigen.js";

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { causalityError } from "../../src/field/causality.js";
+import { causalityError } from "../../src/field/rlgc/causality.js";
 import { MU0 } from "../../src/field/constants.js";
-import { permittivityAt, roughnessInductance, widebandDebye } from "../../src/field/materials.js";
+import { permittivityAt, roughnessInductance, widebandDebye } from "../../src/field/materials/materials.js";
 import { solveSection } from "../../src/field/solve-section.js";
 import { add, complex, div, mul, polar, times } from "../../src/numeric/complex.js";
 import { solveComplex, tabulateComplex } from "../../src/numeric/complex-matrix.js";

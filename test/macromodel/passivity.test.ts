@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { fitNetwork } from "../../src/macromodel/fit.js";
-import { evaluateModel, rescale } from "../../src/macromodel/model.js";
-import { provePassivity } from "../../src/macromodel/proof.js";
+import { fitNetwork } from "../../src/macromodel/fit/fit.js";
+import { evaluateModel, rescale } from "../../src/macromodel/model/model.js";
+import { provePassivity } from "../../src/macromodel/passivity/proof.js";
 import { assessQuality } from "../../src/network/quality.js";
 import { complex } from "../../src/numeric/complex.js";
 import { linspace, logspace, range } from "../../src/numeric/grid.js";

@@ -11,7 +11,7 @@ import {
 } from "../../src/index.js";
 import { largestDistance } from "../../src/numeric/complex-matrix.js";
 import { runAc } from "../../src/spice/deck.js";
-import { writeOutputs } from "../../src/workflow/files.js";
+import { writeOutputs } from "../../src/host/files.js";
 import { mixedMode, sParameter } from "../../src/index.js";
 import { decibels } from "../../src/network/network.js";
 import { argMax } from "../../src/numeric/grid.js";

@@ -1,8 +1,13 @@
 import type { Command } from "commander";
 import { KINDS } from "../../formats/units.js";
-import { fitRows, solveRows, stepRows, topologyRows } from "../../report/facts.js";
+import { fitRows } from "../../report/rows/fit.js";
+import { solveRows } from "../../report/rows/line.js";
+import { stepRows, topologyRows } from "../../report/rows/transient.js";
 import type { BuildOptions } from "../../workflow/build.js";
-import { integer, quantityOf, run, withChannel, withSubcircuit } from "../options.js";
+import { withSubcircuit } from "../flags/fit.js";
+import { withChannel } from "../flags/transient.js";
+import { integer, quantityOf } from "../flags/values.js";
+import { run } from "../run.js";
 import { eyeJson, fitJson, stepJson, wrote } from "../results.js";
 
 export function addBuild(program: Command): void {

@@ -2,7 +2,9 @@ import type { Command } from "commander";
 import { formatNumber, formatQuantity } from "../../common/text.js";
 import { KINDS } from "../../formats/units.js";
 import type { CalibrateOptions } from "../../workflow/calibrate.js";
-import { listOf, quantityOf, run, tupleOf, withSet } from "../options.js";
+import { withSet } from "../flags/input.js";
+import { listOf, quantityOf, tupleOf } from "../flags/values.js";
+import { run } from "../run.js";
 
 /** Every so many of the fit's frequencies are printed. */
 const ROW_STRIDE = 5;

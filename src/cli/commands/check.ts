@@ -2,8 +2,10 @@ import type { Command } from "commander";
 import { formatMeasure, formatQuantity } from "../../common/text.js";
 import { formatJunit } from "../../formats/junit.js";
 import type { LimitResult } from "../../workflow/check.js";
-import { writeOutputs } from "../../workflow/files.js";
-import { run, withDecks, withSet } from "../options.js";
+import { writeOutputs } from "../../host/files.js";
+import { withSet } from "../flags/input.js";
+import { withDecks } from "../flags/transient.js";
+import { run } from "../run.js";
 import { wrote } from "../results.js";
 
 function cellsOf({

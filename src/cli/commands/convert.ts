@@ -1,6 +1,8 @@
 import type { Command } from "commander";
 import { KINDS } from "../../formats/units.js";
-import { choice, quantityOf, run, withSet } from "../options.js";
+import { withSet } from "../flags/input.js";
+import { choice, quantityOf } from "../flags/values.js";
+import { run } from "../run.js";
 import { wrote } from "../results.js";
 
 interface Flags {
@@ -20,7 +22,7 @@ export function addConvert(program: Command): void {
     .addOption(choice("--touchstone <version>", "default: 1, or 2 for a .ts file", ["1", "2"]))
     .addOption(choice("--format <format>", "default: ri", ["ri", "ma", "db"]));
   run<Flags>(withSet(command), async (options, source) => {
-    const input = await (await import("../../workflow/input.js")).openInput(source, options);
+    const input = await (await import("../../workflow/open.js")).openInput(source, options);
     const { network, warnings } = await (await import("../../workflow/info.js")).networkOf(input, options);
     const { output, reference, format, touchstone } = options;
     const version = touchstone && (Number(touchstone) as 1 | 2);

@@ -1,23 +1,19 @@
 import type { Command } from "commander";
 import { KINDS } from "../../formats/units.js";
-import { eyeRows, topologyRows } from "../../report/facts.js";
+import { eyeRows, topologyRows } from "../../report/rows/transient.js";
 import type { Mask } from "../../signal/eye-measure.js";
 import type { EyeOptions } from "../../signal/eye.js";
 import type { Ctle } from "../../signal/pattern.js";
-import { writeOutputs } from "../../workflow/files.js";
+import { writeOutputs } from "../../host/files.js";
 import {
   type ChannelFlags,
   channelOptions,
-  choice,
-  integer,
-  listOf,
-  quantityOf,
-  run,
   transientCommand,
-  tupleOf,
   withChannel,
   withEnds,
-} from "../options.js";
+} from "../flags/transient.js";
+import { choice, integer, listOf, quantityOf, tupleOf } from "../flags/values.js";
+import { run } from "../run.js";
 import { eyeJson, wrote } from "../results.js";
 
 function ctleOf(text: string): Ctle {

@@ -1,8 +1,10 @@
 import type { Command } from "commander";
-import type { FitOptions } from "../../macromodel/fit.js";
-import { fitRows } from "../../report/facts.js";
+import type { FitOptions } from "../../macromodel/fit/fit.js";
+import { fitRows } from "../../report/rows/fit.js";
 import type { SubcircuitOutputs } from "../../workflow/subcircuit.js";
-import { run, withFit, withSet, withSubcircuit } from "../options.js";
+import { withFit, withSubcircuit } from "../flags/fit.js";
+import { withSet } from "../flags/input.js";
+import { run } from "../run.js";
 import { fitJson, wrote } from "../results.js";
 
 export function addFit(program: Command): void {

@@ -1,7 +1,8 @@
 import type { Command } from "commander";
 import { formatBand, formatError, formatNumber, formatQuantity, plural } from "../../common/text.js";
-import { topologyRows } from "../../report/facts.js";
-import { run, withSet, withTopology } from "../options.js";
+import { topologyRows } from "../../report/rows/transient.js";
+import { withSet, withTopology } from "../flags/input.js";
+import { run } from "../run.js";
 
 /** The grades of IEEE 370, by the least figure that earns each. */
 function graded(figure: number, [good, acceptable, inconclusive]: readonly number[]): string {

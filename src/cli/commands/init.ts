@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
 import { Argument, type Command } from "commander";
 import { InputError } from "../../common/errors.js";
-import { readText, writeOutputs } from "../../workflow/files.js";
-import { packagePath } from "../../workflow/package.js";
-import { run } from "../options.js";
+import { readText, writeOutputs } from "../../host/files.js";
+import { packagePath } from "../../host/package.js";
+import { run } from "../run.js";
 import { wrote } from "../results.js";
 
 /** Each is a file in models/. */

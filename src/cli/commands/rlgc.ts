@@ -1,12 +1,15 @@
 import type { Command } from "commander";
 import { InputError } from "../../common/errors.js";
 import { formatNumber, formatQuantity } from "../../common/text.js";
-import type { Wave } from "../../field/properties.js";
+import type { Wave } from "../../field/rlgc/properties.js";
 import { KINDS } from "../../formats/units.js";
 import { logspace } from "../../numeric/grid.js";
-import { writeOutputs } from "../../workflow/files.js";
+import { writeOutputs } from "../../host/files.js";
 import type { RlgcOptions, RlgcResult } from "../../workflow/rlgc.js";
-import { quantityOf, run, withSet } from "../options.js";
+import { withSet } from "../flags/input.js";
+import { quantityOf } from "../flags/values.js";
+import { requireKind } from "../../workflow/input.js";
+import { run } from "../run.js";
 import { wrote } from "../results.js";
 
 /** A W-element table has DC, and then eight points in each decade from 1 kHz to 300 GHz. */
@@ -54,7 +57,7 @@ export function addRlgc(program: Command): void {
     .option("-o, --output <file>", "write an HSPICE W-element model, or a drawing if it ends in .svg")
     .option("--svg <file>", "draw the cross-section");
   run<RlgcOptions & { output?: string; svg?: string }>(withSet(command), async (options, line) => {
-    const { openInput, requireKind } = await import("../../workflow/input.js");
+    const { openInput } = await import("../../workflow/open.js");
     const input = requireKind(await openInput(line, options), "line");
     const { result, model, section } = await (
       await import("../../workflow/rlgc.js")

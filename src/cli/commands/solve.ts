@@ -1,9 +1,12 @@
 import type { Command } from "commander";
 import { formatBand, plural } from "../../common/text.js";
 import { KINDS } from "../../formats/units.js";
-import { solveRows } from "../../report/facts.js";
+import { solveRows } from "../../report/rows/line.js";
 import type { SolveOptions } from "../../workflow/solve.js";
-import { choice, integer, quantityOf, run, withSet } from "../options.js";
+import { withSet } from "../flags/input.js";
+import { choice, integer, quantityOf } from "../flags/values.js";
+import { requireKind } from "../../workflow/input.js";
+import { run } from "../run.js";
 import { wrote } from "../results.js";
 
 export function addSolve(program: Command): void {
@@ -21,7 +24,7 @@ export function addSolve(program: Command): void {
     .option("--tolerance <x>", "bound on the error in S (default aim: 1e-4)", quantityOf(KINDS.ratio))
     .option("--workers <n>", "the most threads (default: one for each core)", integer);
   run<SolveOptions & { output?: string }>(withSet(command), async (options, line) => {
-    const { openInput, requireKind } = await import("../../workflow/input.js");
+    const { openInput } = await import("../../workflow/open.js");
     const { checkTouchstonePath, writeTouchstone } = await import("../../workflow/convert.js");
     const input = requireKind(await openInput(line, options), "line");
     const ports = 2 * input.line.description.conductors;

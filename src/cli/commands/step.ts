@@ -1,17 +1,17 @@
 import type { Command } from "commander";
 import { KINDS } from "../../formats/units.js";
-import { stepRows, topologyRows } from "../../report/facts.js";
+import { stepRows, topologyRows } from "../../report/rows/transient.js";
 import type { StepOptions } from "../../signal/step.js";
-import { writeOutputs } from "../../workflow/files.js";
+import { writeOutputs } from "../../host/files.js";
 import {
   type ChannelFlags,
   channelOptions,
-  quantityOf,
-  run,
   transientCommand,
   withChannel,
   withEnds,
-} from "../options.js";
+} from "../flags/transient.js";
+import { quantityOf } from "../flags/values.js";
+import { run } from "../run.js";
 import { stepJson, wrote } from "../results.js";
 
 export function addStep(program: Command): void {

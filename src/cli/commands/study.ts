@@ -1,7 +1,10 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Shard } from "../../workflow/study/journal.js";
 import type { StudyOptions } from "../../workflow/study/study.js";
-import { integer, run, withEngine, withSet } from "../options.js";
+import { withSet } from "../flags/input.js";
+import { withEngine } from "../flags/transient.js";
+import { integer } from "../flags/values.js";
+import { run } from "../run.js";
 import type { Outcome } from "../print.js";
 import { wrote } from "../results.js";
 

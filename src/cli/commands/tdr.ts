@@ -1,17 +1,12 @@
 import type { Command } from "commander";
 import { formatQuantity } from "../../common/text.js";
 import { KINDS } from "../../formats/units.js";
-import { topologyRows } from "../../report/facts.js";
+import { topologyRows } from "../../report/rows/transient.js";
 import type { TdrOptions } from "../../signal/tdr.js";
-import { writeOutputs } from "../../workflow/files.js";
-import {
-  type ChannelFlags,
-  channelOptions,
-  quantityOf,
-  run,
-  transientCommand,
-  withChannel,
-} from "../options.js";
+import { writeOutputs } from "../../host/files.js";
+import { type ChannelFlags, channelOptions, transientCommand, withChannel } from "../flags/transient.js";
+import { quantityOf } from "../flags/values.js";
+import { run } from "../run.js";
 import { wrote } from "../results.js";
 
 export function addTdr(program: Command): void {

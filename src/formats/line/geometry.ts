@@ -7,9 +7,9 @@ import {
   type Layer,
   placeLayers,
   type Shape,
-} from "../../field/cross-section.js";
-import type { Metal } from "../../field/materials.js";
-import { validateSection } from "../../field/validate.js";
+} from "../../field/geometry/cross-section.js";
+import type { Metal } from "../../field/materials/materials.js";
+import { validateSection } from "../../field/geometry/validate.js";
 import { type GeometrySegment, probePositions } from "../../line/geometry-span.js";
 import { range } from "../../numeric/grid.js";
 import type { Field } from "../document.js";

@@ -6,7 +6,7 @@ import {
   type Permittivity,
   type Roughness,
   widebandDebye,
-} from "../../field/materials.js";
+} from "../../field/materials/materials.js";
 import type { Field } from "../document.js";
 import type { Scope } from "../expression.js";
 import { suggest } from "../suggest.js";

@@ -1,9 +1,9 @@
 /** A segment that gives its RLGC matrices: written out, in a W-element file, or at several positions. */
 import type { Warning } from "../../common/errors.js";
 import { formatNumber, formatQuantity } from "../../common/text.js";
-import { validateRlgc } from "../../field/passive-matrices.js";
-import { coefficientModel } from "../../field/rlgc-models.js";
-import { combineRlgc, rememberLast, type RlgcModel } from "../../field/rlgc.js";
+import { validateRlgc } from "../../field/rlgc/passive-matrices.js";
+import { coefficientModel } from "../../field/rlgc/models.js";
+import { combineRlgc, rememberLast, type RlgcModel } from "../../field/rlgc/rlgc.js";
 import { probePositions } from "../../line/geometry-span.js";
 import { interpolatedSpan } from "../../line/interpolated-span.js";
 import { type Span, type Term, uniformSpan } from "../../line/line.js";

@@ -1,7 +1,7 @@
 /** A line file, from its text to a description of every segment. No field is solved here. */
 import { InputError, locate, type Warning } from "../../common/errors.js";
 import { formatQuantity, quote } from "../../common/text.js";
-import { signalsOf } from "../../field/cross-section.js";
+import { signalsOf } from "../../field/geometry/cross-section.js";
 import type { GeometrySegment } from "../../line/geometry-span.js";
 import { leavesOf, type Part, type Span } from "../../line/line.js";
 import type { RandomVariation } from "../../line/variation.js";

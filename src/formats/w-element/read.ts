@@ -1,15 +1,15 @@
 /** Reads an HSPICE W-element model in any of its three forms: RLGC, TABLE, or a bare RLGC file. */
 import { InputError, locate, type Warning } from "../../common/errors.js";
 import { formatNumber, quote } from "../../common/text.js";
-import { causalityError } from "../../field/causality.js";
-import { validateRlgc } from "../../field/passive-matrices.js";
+import { causalityError } from "../../field/rlgc/causality.js";
+import { validateRlgc } from "../../field/rlgc/passive-matrices.js";
 import {
   coefficientModel,
   lookUp,
   type MatrixTable,
   type RlgcCoefficients,
-} from "../../field/rlgc-models.js";
-import { mapRlgc, RLGC_KEYS, type RlgcModel } from "../../field/rlgc.js";
+} from "../../field/rlgc/models.js";
+import { mapRlgc, RLGC_KEYS, type RlgcModel } from "../../field/rlgc/rlgc.js";
 import { logspace, range, sortedDistinct } from "../../numeric/grid.js";
 import { type Matrix, maxAbs, zeros } from "../../numeric/matrix.js";
 import { MOST_CONDUCTORS } from "../line/schema.js";

@@ -1,4 +1,4 @@
-import { type RlgcModel, RLGC_KEYS } from "../../field/rlgc.js";
+import { type RlgcModel, RLGC_KEYS } from "../../field/rlgc/rlgc.js";
 import { range } from "../../numeric/grid.js";
 import { type Matrix, row } from "../../numeric/matrix.js";
 

@@ -10,7 +10,7 @@ import {
 } from "node:fs";
 import { join } from "node:path";
 import { InputError } from "../../common/errors.js";
-import { accessing, writeOutputs } from "../files.js";
+import { accessing, writeOutputs } from "../../host/files.js";
 import type { StudyPlan } from "./plan.js";
 import type { SampleRecord } from "./sample.js";
 

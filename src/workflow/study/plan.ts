@@ -13,10 +13,10 @@ import {
 import { mixSeeds, normalQuantile, seededRandom } from "../../numeric/random.js";
 import { spiceName } from "../../spice/subcircuit.js";
 import { withCircuits } from "../channel.js";
-import { beside, readText } from "../files.js";
+import { beside, readText } from "../../host/files.js";
 import { type Input, stemOf } from "../input.js";
 import { openLine } from "../line.js";
-import { packageVersion } from "../package.js";
+import { packageVersion } from "../../host/package.js";
 
 export interface StudyPlan {
   readonly name: string;

@@ -2,7 +2,7 @@
 import { checkpoint } from "../../common/control.js";
 import type { EngineOptions } from "../../spice/runner.js";
 import type { InputOptions } from "../input.js";
-import { defaultWorkers, startWorkers } from "../pool.js";
+import { defaultWorkers, startWorkers } from "../../host/pool.js";
 import type { BatchTask } from "./batch.js";
 import { openJournal, type Shard } from "./journal.js";
 import type { StudyPlan } from "./plan.js";

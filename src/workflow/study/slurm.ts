@@ -1,8 +1,8 @@
 /** Job scripts that run a study's shards as a Slurm array, and then merge them. */
 import { join, resolve } from "node:path";
 import { InputError, requireInteger } from "../../common/errors.js";
-import { writeOutputs } from "../files.js";
-import { packagePath } from "../package.js";
+import { writeOutputs } from "../../host/files.js";
+import { packagePath } from "../../host/package.js";
 import { openStudy } from "./plan.js";
 import { MOST_SHARDS, type StudyOptions } from "./study.js";
 

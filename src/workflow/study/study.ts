@@ -5,7 +5,7 @@ import { requireInteger, type Warning } from "../../common/errors.js";
 import { formatColumns, formatCsvRow } from "../../formats/csv.js";
 import { formatStudyReport, type StudySummary } from "../../report/study-report.js";
 import { formatSubcircuit } from "../../spice/subcircuit.js";
-import { type Output, writeOutputs } from "../files.js";
+import { type Output, writeOutputs } from "../../host/files.js";
 import { fitInput } from "../fit.js";
 import { findShards, journalPath, type Shard } from "./journal.js";
 import { openStudy, type StudyPlan } from "./plan.js";

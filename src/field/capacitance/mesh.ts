@@ -1,0 +1,74 @@
+/** Panels on the surfaces of a cavity, graded towards corners. Each level is about 1.5 times finer. */
+import { type Boundary, boundariesOf } from "./boundaries.js";
+import { type Cavity, dielectricBodies, type Shape } from "../geometry/cross-section.js";
+import { centreOf, distance, divide, outline, type Point, pointAlong, widest } from "../geometry/shapes.js";
+import { clearanceOf } from "../geometry/validate.js";
+
+export const REFINEMENT = 1.5;
+
+/** A place that needs panels of `size`, growing with the distance from a circle of `radius` round it. */
+interface Feature extends Point {
+  readonly radius: number;
+  readonly size: number;
+}
+
+/** A panel size as a function of position, growing by `growth` times the distance from the nearest need. */
+export function sizeField(features: readonly Feature[], growth: number): (p: Point) => number {
+  return (p) => {
+    let size = Infinity;
+    for (const feature of features)
+      size = Math.min(size, feature.size + growth * Math.abs(distance(p, feature) - feature.radius));
+    return size;
+  };
+}
+
+export function featuresOf(shape: Shape, cornerSize: number, sides: number): Feature[] {
+  if (shape.kind === "trapezoid")
+    return outline(shape, 4).map((corner) => ({ ...corner, radius: 0, size: cornerSize }));
+  // The size is a little over a side of the polygon, so that the sides are not divided again.
+  const size = (1.2 * Math.PI * Math.max(shape.width, shape.height)) / sides;
+  if (shape.width === shape.height) return [{ ...centreOf(shape), radius: shape.width / 2, size }];
+  return outline(shape, 8).map((point) => ({ ...point, radius: 0, size }));
+}
+
+/** Conductor panels come first. The constants were chosen by trial, for the least error at a given count. */
+export function meshCavity(cavity: Cavity, level: number): Boundary[] {
+  const fineness = REFINEMENT ** level;
+  const clearances = new Map(
+    cavity.conductors.map((conductor) => [conductor.shape, clearanceOf(conductor, cavity)]),
+  );
+  const sidesOf = (shape: Shape): number => {
+    // Charge on a wire crowds into an arc of about √(gap / radius) that faces its neighbour.
+    const crowding = Math.min(
+      6,
+      Math.max(1, Math.sqrt(shape.width / 2 / (clearances.get(shape) ?? Infinity))),
+    );
+    return 4 * Math.round(4 * fineness * crowding);
+  };
+  const features = [
+    ...[...clearances].flatMap(([shape, clearance]) => {
+      const [short, long] = [widest(shape), shape.height].sort((a, b) => a - b);
+      return featuresOf(
+        shape,
+        (0.02 * Math.min(Math.max(short, long / 200), clearance)) / fineness ** 3,
+        sidesOf(shape),
+      );
+    }),
+    ...dielectricBodies(cavity).flatMap(({ shape }) =>
+      featuresOf(shape, (0.3 * Math.min(shape.width, shape.height)) / fineness ** 2, sidesOf(shape)),
+    ),
+  ];
+  const sizeAt = sizeField(features, 1.1 / fineness);
+  const panels = boundariesOf(cavity, sidesOf).flatMap((boundary) => {
+    const length = distance(boundary.from, boundary.to);
+    const points = divide((t) => sizeAt(pointAlong(boundary, t)) / length).map((t) =>
+      pointAlong(boundary, t),
+    );
+    return points.slice(1).map((to, i) => ({ ...boundary, from: points[i], to }));
+  });
+  return [...panels.filter(isMetal), ...panels.filter((panel) => !isMetal(panel))];
+}
+
+export function isMetal(panel: Boundary): boolean {
+  return typeof panel.right !== "number";
+}

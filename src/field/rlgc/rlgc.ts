@@ -1,0 +1,34 @@
+import { addTo, type Matrix, zeros } from "../../numeric/matrix.js";
+
+/** Per-metre matrices in ohm, henry, siemens and farad. C and G are in Maxwell form. */
+export interface Rlgc {
+  readonly R: Matrix;
+  readonly L: Matrix;
+  readonly G: Matrix;
+  readonly C: Matrix;
+}
+
+/** The matrices of one cross-section as a function of frequency in Hz, zero included. */
+export type RlgcModel = (frequency: number) => Rlgc;
+
+export const RLGC_KEYS = ["R", "L", "G", "C"] as const;
+
+export function mapRlgc(make: (key: keyof Rlgc) => Matrix): Rlgc {
+  return { R: make("R"), L: make("L"), G: make("G"), C: make("C") };
+}
+
+/** Σ weights[i] · terms[i] */
+export function combineRlgc(terms: readonly Rlgc[], weights: ArrayLike<number>): Rlgc {
+  return mapRlgc((key) =>
+    terms.reduce((total, term, i) => addTo(total, term[key], weights[i]), zeros(terms[0].L.rows)),
+  );
+}
+
+/** The same model, remembering its last result, for when many terms of a line share it. */
+export function rememberLast(model: RlgcModel): RlgcModel {
+  let last: { frequency: number; value: Rlgc } | undefined;
+  return (frequency) => {
+    if (last?.frequency !== frequency) last = { frequency, value: model(frequency) };
+    return last.value;
+  };
+}

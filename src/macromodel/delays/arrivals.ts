@@ -1,0 +1,77 @@
+/** When a response's energy arrives. Time is in radians at the band's top. */
+import { fourier, nextPowerOfTwo } from "../../numeric/fourier.js";
+import { argMax, intervalOf, quantile } from "../../numeric/grid.js";
+import { fromRows, type Matrix, row } from "../../numeric/matrix.js";
+import { makeGroup, type Problem } from "../fit/problem.js";
+
+export interface Envelope {
+  readonly step: number;
+  /** The squared magnitude of the impulse response, summed over the rows, from time 0 on. */
+  readonly power: Float64Array;
+}
+
+/** The most even steps that the samples are put on. */
+const MOST_STEPS = 4096;
+
+/** @param taper - The part of the band at each end over which the window rises: 0.5 for low sidelobes. */
+export function envelopeOf(omegas: Float64Array, responses: Matrix, taper: number): Envelope {
+  const gaps = omegas.subarray(1).map((omega, k) => omega - omegas[k]);
+  const width = 1 - omegas[0];
+  const steps = Math.max(2, Math.min(MOST_STEPS, Math.round(width / quantile(gaps, 0.75))));
+  const size = nextPowerOfTwo(3 * steps);
+  const power = new Float64Array(Math.floor(0.9 * size));
+  const spectrum = new Float64Array(2 * size);
+  for (let r = 0; r < responses.rows; r++) {
+    const values = row(responses, r);
+    for (let m = 0; m <= steps; m++) {
+      const omega = omegas[0] + (width * m) / steps;
+      const k = intervalOf(omegas, omega);
+      const t = (omega - omegas[k]) / gaps[k];
+      const window =
+        Math.sin((Math.PI / 2) * Math.min(1, Math.min(m + 1, steps + 1 - m) / (taper * (steps + 2)))) ** 2;
+      for (let part = 0; part < 2; part++)
+        spectrum[2 * m + part] = window * ((1 - t) * values[2 * k + part] + t * values[2 * k + 2 + part]);
+    }
+    const impulse = fourier(spectrum, "inverse");
+    for (let i = 0; i < power.length; i++)
+      power[i] += (impulse[2 * i] ** 2 + impulse[2 * i + 1] ** 2) * (size / steps) ** 2;
+  }
+  return { step: (2 * Math.PI * steps) / (width * size), power };
+}
+
+/** The time of the first peak that reaches this part of the highest one's power. */
+export function firstArrival({ step, power }: Envelope, share: number): number {
+  const least = share * power[argMax(power)];
+  let i = power.findIndex((value) => value >= least);
+  while (power[i + 1] > power[i]) i++;
+  return i * step;
+}
+
+const MOST_GROUPS = 4;
+
+/** Splits the entries by when they first respond: reflections at once, transmissions after their time of flight. */
+export function groupByArrival(problem: Problem): { problem: Problem; arrivals: number[] } {
+  const { entries, data } = problem.groups[0];
+  const times = entries.map((_, e) => {
+    const envelope = envelopeOf(problem.omegas, fromRows([row(data, e)]), 0.5);
+    // An entry too faint to time goes with the reflections.
+    return envelope.power[argMax(envelope.power)] < (0.003 * problem.tolerance) ** 2
+      ? 0
+      : firstArrival(envelope, 0.003);
+  });
+  const clusters: number[][] = [];
+  for (const e of [...times.keys()].sort((a, b) => times[a] - times[b])) {
+    const start = times[clusters.at(-1)?.[0] ?? 0];
+    if (clusters.length === 0 || (times[e] > 1.3 * start + 15 && clusters.length < MOST_GROUPS))
+      clusters.push([]);
+    clusters[clusters.length - 1].push(e);
+  }
+  const groups = clusters.map((own) =>
+    makeGroup(
+      own.map((e) => entries[e]),
+      fromRows(own.map((e) => row(data, e))),
+      problem.tolerance,
+    ),
+  );
+  return { problem: { ...problem, groups }, arrivals: clusters.map((own) => times[own[0]]) };
+}

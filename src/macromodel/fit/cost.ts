@@ -1,0 +1,25 @@
+import { sum } from "../../numeric/grid.js";
+import { orderOf } from "../../numeric/fractions.js";
+import { basisSize } from "../model/basis.js";
+import type { Problem, Shape } from "./problem.js";
+
+/** In ngspice a step of one ideal line takes about as long as one of this many other elements. */
+const LINE_COST = 25;
+
+/**
+ * How long a transient takes, in arbitrary units: the subcircuit's elements, times its steps. The trapezoidal rule's
+ * phase error grows with the delay that the poles carry, about their number, and falls as the step squared.
+ */
+export function simulationCost(
+  { ports, groups }: Pick<Problem, "ports" | "groups">,
+  { poles, delays }: Pick<Shape, "poles" | "delays">,
+): number {
+  const order = orderOf(poles);
+  const gains = sum(
+    groups.map(
+      ({ entries }, g) => basisSize(poles, delays[g]) * sum(entries.map((entry) => entry.places.length)),
+    ),
+  );
+  const lines = ports * delays.flat().filter((delay) => delay > 0).length;
+  return (gains + ports * (3.5 * order + 6) + LINE_COST * lines) * Math.sqrt(order + 10);
+}

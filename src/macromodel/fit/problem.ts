@@ -1,0 +1,164 @@
+/** The data of a fit, arranged for least squares. Angular frequency is in units of the band's top. */
+import { highestFrequency, type Network } from "../../network/network.js";
+import type { Complex } from "../../numeric/complex.js";
+import { cholesky, solveLower } from "../../numeric/factor.js";
+import { argMax, range } from "../../numeric/grid.js";
+import { axpy, dot, fromRows, type Matrix, multiply, row, zeros } from "../../numeric/matrix.js";
+
+export interface Entry {
+  /** Where it stands in S, row by row: twice if it also stands for its mirror. */
+  readonly places: readonly number[];
+  /** What an error in it counts for. */
+  readonly weight: number;
+  /** How many times its error counts against the tolerance while the order is chosen. */
+  readonly emphasis: number;
+}
+
+/** Entries of S that share their delays. */
+export interface Group {
+  readonly entries: readonly Entry[];
+  /** A row of (re, im) pairs for each entry. */
+  readonly data: Matrix;
+  /** A few weighted mixtures of the entries that carry nearly all their energy, and so all their poles. */
+  readonly mixtures: Matrix;
+}
+
+export interface Problem {
+  readonly ports: number;
+  readonly omegas: Float64Array;
+  /** Of each sample. */
+  readonly weights: Float64Array;
+  readonly groups: readonly Group[];
+  /** Whether the first sample is at DC and must be kept. */
+  readonly keepDc: boolean;
+  /** The gain outside the band that the search steers away from. */
+  readonly wildGain: number;
+  /** The aim for the largest error. */
+  readonly tolerance: number;
+}
+
+/** What the linear problem takes as given: the poles, and each group's delays in rising order. */
+export interface Shape {
+  readonly poles: readonly Complex[];
+  readonly delays: readonly (readonly number[])[];
+  /** A response of 1 outside the band costs as much as an rms error of this size inside it. */
+  readonly restraint: number;
+}
+
+/** More mixtures than this cost time and hardly move the poles. */
+const MOST_MIXTURES = 24;
+
+/** Mixtures by pivoted Cholesky of the entries' Gram matrix, until what is left is well below the tolerance. */
+function mixturesOf(data: Matrix, entries: readonly Entry[], tolerance: number): Matrix {
+  const weighted = zeros(data.rows, data.cols);
+  entries.forEach(({ weight }, e) => axpy(row(weighted, e), weight, row(data, e)));
+  const gram = multiply(weighted, weighted, "ABt");
+  const left = Float64Array.from(entries, (_, e) => gram.data[e * (gram.cols + 1)]);
+  const enough = Math.max((0.02 * tolerance) ** 2 * (data.cols / 2), 1e-14 * left[argMax(left)]);
+  const columns: Float64Array[] = [];
+  for (
+    let pivot = argMax(left);
+    columns.length < MOST_MIXTURES && left[pivot] > enough;
+    pivot = argMax(left)
+  ) {
+    const next = row(gram, pivot).slice();
+    for (const earlier of columns) axpy(next, -earlier[pivot], earlier);
+    const size = Math.sqrt(left[pivot]);
+    next.forEach((value, e) => (left[e] -= (next[e] = value / size) ** 2));
+    left[pivot] = 0;
+    columns.push(next);
+  }
+  if (columns.length === 0) return zeros(1, data.cols);
+  const span = fromRows(columns);
+  return multiply(solveLower(cholesky(multiply(span, span, "ABt")) as Matrix, span), weighted);
+}
+
+export function makeGroup(entries: readonly Entry[], data: Matrix, tolerance: number): Group {
+  return { entries, data, mixtures: mixturesOf(data, entries, tolerance) };
+}
+
+/** How strongly a small entry is favoured: its weight is its size, against the largest entry's, to this power. */
+const WEIGHTING_POWER = { uniform: 0, balanced: -0.125, relative: -1 };
+export type Weighting = keyof typeof WEIGHTING_POWER;
+/** Entries below this part of the largest, −80 dB, count as that size. */
+const SMALLEST_ENTRY = 1e-4;
+
+export function makeProblem(
+  network: Network,
+  options: {
+    reciprocal: boolean;
+    weighting: Weighting;
+    keepDc: boolean;
+    wildGain: number;
+    tolerance: number;
+  },
+): Problem {
+  const { ports: n, frequencies, s } = network;
+  const places = range(n).flatMap((i) =>
+    range(options.reciprocal ? i + 1 : n).map((j) =>
+      options.reciprocal && j < i ? [i * n + j, j * n + i] : [i * n + j],
+    ),
+  );
+  const data = zeros(places.length, 2 * frequencies.length);
+  places.forEach((own, e) => {
+    const out = row(data, e);
+    for (const place of own) {
+      for (let k = 0; k < frequencies.length; k++) {
+        out[2 * k] += s[2 * (k * n * n + place)] / own.length;
+        out[2 * k + 1] += s[2 * (k * n * n + place) + 1] / own.length;
+      }
+    }
+  });
+  const sizes = places.map((_, e) => Math.sqrt(dot(row(data, e), row(data, e))));
+  const largest = sizes[argMax(sizes)] || 1;
+  const entries = places.map((own, e) => {
+    const favour = Math.max(SMALLEST_ENTRY, sizes[e] / largest) ** WEIGHTING_POWER[options.weighting];
+    return {
+      places: own,
+      weight: Math.sqrt(own.length) * favour,
+      emphasis: options.weighting === "relative" ? favour : 1,
+    };
+  });
+  const top = highestFrequency(network) || 1;
+  return {
+    ports: n,
+    omegas: frequencies.map((f) => f / top),
+    weights: new Float64Array(frequencies.length).fill(1),
+    groups: [makeGroup(entries, data, options.tolerance)],
+    keepDc: options.keepDc,
+    wildGain: options.wildGain,
+    tolerance: options.tolerance,
+  };
+}
+
+/** Lawson's rule: each sample whose error is above `level` gains weight in proportion. */
+export function leanOn(problem: Problem, errors: Float64Array, level: number): Problem {
+  return { ...problem, weights: problem.weights.map((weight, k) => weight * Math.max(1, errors[k] / level)) };
+}
+
+function selectPairs(a: Matrix, indices: readonly number[]): Matrix {
+  const result = zeros(a.rows, 2 * indices.length);
+  for (let i = 0; i < a.rows; i++) {
+    for (let k = 0; k < indices.length; k++) {
+      result.data[i * result.cols + 2 * k] = a.data[i * a.cols + 2 * indices[k]];
+      result.data[i * result.cols + 2 * k + 1] = a.data[i * a.cols + 2 * indices[k] + 1];
+    }
+  }
+  return result;
+}
+
+/** The problem on some of its samples, each weighted for those that it stands for. */
+export function thinProblem(problem: Problem, indices: readonly number[]): Problem {
+  const stands = (k: number): number =>
+    ((indices[k + 1] ?? indices[k] + 1) - (indices[k - 1] ?? indices[k] - 1)) / 2;
+  return {
+    ...problem,
+    omegas: Float64Array.from(indices, (index) => problem.omegas[index]),
+    weights: Float64Array.from(indices, (index, k) => problem.weights[index] * Math.sqrt(stands(k))),
+    groups: problem.groups.map((group) => ({
+      ...group,
+      data: selectPairs(group.data, indices),
+      mixtures: selectPairs(group.mixtures, indices),
+    })),
+  };
+}

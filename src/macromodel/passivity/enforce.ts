@@ -1,0 +1,175 @@
+/** Makes a fitted model passive. With the poles and delays fixed this is convex, and is solved by cutting planes. */
+import { checkpoint, type Control } from "../../common/control.js";
+import { solveLower } from "../../numeric/factor.js";
+import { argMax, interpolate, range } from "../../numeric/grid.js";
+import { dot, rowRange, scaled, transpose } from "../../numeric/matrix.js";
+import { singularTriplets } from "../../numeric/singular.js";
+import { basisAt } from "../model/basis.js";
+import { type Cut, CutSet } from "./cuts.js";
+import { assemble, type Solution, solveCoefficients } from "../fit/least-squares.js";
+import type { Rational } from "../model/model.js";
+import type { Problem, Shape } from "../fit/problem.js";
+import { type Proof, provePassivity } from "./proof.js";
+import { type Excess, poleGrid, Sweep } from "./sweep.js";
+
+export interface Enforced {
+  readonly model: Rational;
+  readonly proof: Proof;
+}
+
+/** A line is lossless at DC, and a margin m there acts as a leak of 100 ohm / m at each port. */
+export const DC_MARGIN = 1e-6;
+/** Shrinking a model by this much keeps its DC value well within 1e-4. */
+const DC_SHRINK = 4e-5;
+const MOST_NEW_CUTS = 400;
+/** A stage ends at this many rounds or cuts, or when its last few rounds have not halved the excess. */
+const MOST_ROUNDS = 40;
+const MOST_CUTS = 1200;
+const PATIENCE = 3;
+/** Each stage raises the price of change outside the band by this factor. */
+const STIFFENING = 4;
+const MOST_STAGES = 30;
+
+/** In the band, the cuts aim this part of the fit's error scale below 1. Outside it they aim up to 0.02 below. */
+const MARGIN_SHARE = 0.01;
+const WIDEST_MARGIN = 0.02;
+/** Far above the band, a model with delays aims much lower, so that there is no endless ripple near 1 to follow. */
+const FAR_MARGIN = 0.4;
+
+/**
+ * How far below 1 the cuts aim at each frequency. A wide margin ends the iteration sooner, so it is made as wide as
+ * is cheap: in proportion to how freely the model can move there, which is little in the band and none at a kept DC.
+ */
+function marginsOf(
+  problem: Problem,
+  { shape, groups }: Solution,
+  scale: number,
+  stage: number,
+): (omega: number) => number {
+  const omegas = Float64Array.from(poleGrid(shape.poles));
+  const freedoms = groups.map(({ l }, g) => {
+    const whitened = transpose(solveLower(l, basisAt(shape.poles, shape.delays[g], omegas)));
+    return omegas.map((_, k) => {
+      const { data } = rowRange(whitened, 2 * k, 2 * k + 2);
+      return Math.sqrt((dot(data, data) * problem.omegas.length) / l.rows);
+    });
+  });
+  const freedom = omegas.map((_, k) => Math.min(...freedoms.map((own) => own[k])));
+  const rippling = shape.delays.flat().length > 1;
+  // Later stages widen it, which trades a little error for an end.
+  return (omega) =>
+    (rippling ? FAR_MARGIN * Math.min(1, Math.max(0, omega - 2) / 4) : 0) +
+    DC_MARGIN * Math.min(16, stage) +
+    Math.min(WIDEST_MARGIN, MARGIN_SHARE * scale * stage * interpolate(omegas, freedom, omega));
+}
+
+/** The last resort, which cannot fail: shrink the whole model until the proof holds. */
+function shrink(start: Rational, sweep: Sweep): Enforced {
+  let model = start;
+  for (let margin = DC_MARGIN; ; margin *= 4) {
+    const gain = sweep
+      .excesses(model, () => 1 - margin)
+      .reduce((most, excess) => Math.max(most, excess.gain), 1);
+    model = { ...model, coefficients: scaled(model.coefficients, Math.max(0, 1 - margin) / gain) };
+    const proof = provePassivity(model);
+    if (proof.passive) return { model, proof };
+    if (margin > 1) throw new RangeError("the model's coefficients are not finite");
+    sweep.refresh(model, proof.violations);
+  }
+}
+
+/** A cut for each singular value in excess. Of too many, the worst place's are taken, and an even spread of the rest. */
+function cutsAt(excesses: readonly Excess[], marginAt: (omega: number) => number): Cut[] {
+  const worst = argMax(excesses.map(({ gain }) => gain));
+  const scattered = (k: number): number => (k === worst ? -1 : (k * 0.618034) % 1);
+  const cuts: Cut[] = [];
+  for (const k of range(excesses.length).sort((a, b) => scattered(a) - scattered(b))) {
+    if (cuts.length >= MOST_NEW_CUTS) break;
+    const { omega, s } = excesses[k];
+    const margin = marginAt(omega);
+    for (const { u, v } of singularTriplets(s, 1 - 0.6 * margin))
+      cuts.push({ u, v, omega, limit: 1 - margin, slack: 0.2 * margin });
+  }
+  return cuts;
+}
+
+interface Stage {
+  readonly solution: Solution;
+  readonly model: Rational;
+  /** The largest singular value that sampling found, if it is near 1 or above. */
+  readonly gain: number;
+  readonly proof?: Proof;
+}
+
+/** Cuts towards the passive model nearest to `start`, for as long as that goes quickly. */
+async function cutDown(
+  problem: Problem,
+  start: Solution,
+  sweep: Sweep,
+  marginAt: (omega: number) => number,
+  control: Control,
+): Promise<Stage> {
+  const cuts = new CutSet(problem, start);
+  const limit = (omega: number): number =>
+    1 - 0.1 * Math.min(WIDEST_MARGIN, marginAt(omega)) - 0.6 * Math.max(0, marginAt(omega) - WIDEST_MARGIN);
+  const gains: number[] = [];
+  for (let solution = start, round = 0; ; round++) {
+    await checkpoint(control, "Enforcing passivity");
+    const model = assemble(problem, solution);
+    // The ripple above the band is sampled only where it could matter, and that changes as the model does.
+    if (model.delays.length > 1 && round % 4 === 2) sweep.refresh(model, []);
+    let excesses = sweep.excesses(model, limit);
+    const gain = excesses.reduce((most, excess) => Math.max(most, excess.gain), 0);
+    if (gain < 1 - 0.05 * DC_MARGIN) {
+      const proof = provePassivity(model);
+      if (proof.passive) return { solution, model, gain, proof };
+      sweep.refresh(model, proof.violations);
+      excesses = sweep.excesses(model, limit);
+    } else gains.push(gain - 1);
+    const fresh = cutsAt(excesses, marginAt);
+    const slow =
+      gains.length > PATIENCE &&
+      Math.min(...gains.slice(-PATIENCE)) > 0.5 * Math.min(...gains.slice(0, -PATIENCE));
+    if (fresh.length === 0 || round === MOST_ROUNDS || (slow && gain > 1) || cuts.size > MOST_CUTS)
+      return { solution, model, gain };
+    cuts.add(fresh);
+    solution = cuts.solve();
+  }
+}
+
+/**
+ * A cut is flat where the passive set is curved. Outside the band, where change is nearly free, each one sends the
+ * response somewhere new, and with many lossless ports that never ends. So when the cuts slow down, they start afresh
+ * from where they are, with change outside the band made dearer. What is left to mend shrinks as its price rises.
+ *
+ * @param scale - The size of error that matters: the tolerance, or more if the fit is worse.
+ */
+export async function enforcePassivity(
+  problem: Problem,
+  shape: Shape,
+  scale: number,
+  control: Control,
+): Promise<Enforced> {
+  let start = solveCoefficients(problem, shape);
+  const sweep = new Sweep(assemble(problem, start));
+  for (let stage = 1; ; stage++) {
+    const { solution, model, gain, proof } = await cutDown(
+      problem,
+      start,
+      sweep,
+      marginsOf(problem, start, scale, stage),
+      control,
+    );
+    if (proof) return { model, proof };
+    if (gain - 1 < (problem.keepDc ? DC_SHRINK : 0.03 * scale) || stage === MOST_STAGES)
+      return shrink(model, sweep);
+    const stiffer = solveCoefficients(problem, {
+      ...shape,
+      restraint: Math.min(1, shape.restraint * STIFFENING ** stage),
+    });
+    start = {
+      shape,
+      groups: stiffer.groups.map(({ l }, g) => ({ l, coefficients: solution.groups[g].coefficients })),
+    };
+  }
+}

@@ -1,0 +1,63 @@
+/** What a transient measured, and between which ports. */
+import { formatMeasure, formatQuantity } from "../../common/text.js";
+import type { Topology } from "../../network/topology.js";
+import type { EyeResult } from "../../signal/eye.js";
+import type { StepResult } from "../../signal/step.js";
+import type { Rows } from "./rows.js";
+
+export function topologyRows({ paths, pairs }: Topology): Rows {
+  return [
+    ["Through paths", paths.map((path) => path.join("-")).join(" ") || "none"],
+    ...(pairs.length > 0 ? [["Pairs", pairs.map((pair) => pair.join(",")).join(" ")]] : []),
+  ];
+}
+
+const measured = (rows: readonly (readonly [string, number | null, string])[]): Rows =>
+  rows.flatMap(([label, value, unit]) => (value === null ? [] : [[label, formatMeasure(value, unit)]]));
+
+export function stepRows(step: StepResult): Rows {
+  return [
+    [
+      "Step",
+      `${formatQuantity(step.rise, "s")} ${step.drive === "single" ? "" : `${step.drive} `}edge, port ${step.driven.join(",")} to ${step.observed.join(",")}, ${step.engine} ngspice`,
+    ],
+    ...measured([
+      ["Final value", step.finalValue, "V"],
+      ["Delay", step.delay, "s"],
+      ["Rise time, 10-90 %", step.riseTime, "s"],
+      ["Overshoot", step.overshoot, ""],
+      ["Settling to 2 %", step.settlingTime, "s"],
+      ["Near-end crosstalk", step.nearEndCrosstalk, "V"],
+      ["Far-end crosstalk", step.farEndCrosstalk, "V"],
+      ["Skew", step.skew, "s"],
+      ["Mode conversion", step.modeConversion, "V"],
+      ["Against inverse FFT", step.fftDifference, "V"],
+    ]),
+  ];
+}
+
+export function eyeRows(eye: EyeResult): Rows {
+  const each =
+    eye.eyes.length > 1
+      ? eye.eyes.map(({ height, width }, i) => [
+          `Eye ${i + 1}`,
+          `${formatMeasure(height, "V")} by ${formatMeasure(width, "s")}`,
+        ])
+      : [];
+  return [
+    [
+      "Eye",
+      `${eye.modulation.toUpperCase()} at ${formatQuantity(eye.rate, "b/s")}, port ${eye.driven.join(",")} to ${eye.observed.join(",")}, ${eye.bits} bits by ${eye.method}`,
+    ],
+    ...measured([
+      ["Height", eye.height, "V"],
+      ["Width", eye.width, "s"],
+      ["Jitter, peak to peak", eye.jitter, "s"],
+      ["Jitter, rms", eye.rmsJitter, "s"],
+      ["Mask margin", eye.maskMargin, "V"],
+      ["Worst-case height", eye.worstCaseHeight, "V"],
+      ["Worst-case width", eye.worstCaseWidth, "s"],
+    ]),
+    ...each,
+  ];
+}
