@@ -17,10 +17,30 @@ export interface Outcome {
 
 const CLEAR_LINE = "\r\x1b[K";
 const BAR = 20;
+/** A wait is announced from this many seconds: about when a person starts to wonder. */
+const LONG_WAIT = 10;
 let [shownAt, showing] = [0, false];
+const warned = new Set<string>();
 
-/** One line that rewrites itself, on a terminal only, at most ten times a second. */
-export function showProgress({ stage, fraction }: Progress): void {
+function formatWait(seconds: number): string {
+  const [unit, size] = seconds < 90 ? ["s", 1] : seconds < 5400 ? ["min", 60] : ["h", 3600];
+  return `${Number((seconds / size).toPrecision(seconds < 20 * size ? 2 : 1)).toFixed(0)} ${unit}`;
+}
+
+/** Prints a warning as soon as it is known, and not again with the result. */
+export function showWarning({ message }: Warning): void {
+  if (warned.has(message)) return;
+  warned.add(message);
+  clearProgress();
+  process.stderr.write(`warning: ${oneLine(message)}\n`);
+}
+
+/** One line that rewrites itself, on a terminal only, at most ten times a second. A long wait is announced anywhere. */
+export function showProgress({ stage, fraction, estimate = 0 }: Progress): void {
+  if (estimate >= LONG_WAIT) {
+    clearProgress();
+    process.stderr.write(`note: ${stage} will take roughly ${formatWait(estimate)}.\n`);
+  }
   if (!process.stderr.isTTY || (Date.now() - shownAt < 100 && stage !== "Running ngspice")) return;
   const bar =
     fraction === undefined
@@ -67,7 +87,7 @@ export function printOutcome(
     .map((block) => (typeof block === "string" ? block : formatTable(block)))
     .filter((block) => block !== "");
   process.stdout.write(`${asJson ? JSON.stringify({ ...json, warnings }, plain) : blocks.join("\n\n")}\n`);
-  for (const { message } of warnings) process.stderr.write(`warning: ${oneLine(message)}\n`);
+  warnings.forEach(showWarning);
   if (missed) process.exitCode = EXIT.missed;
 }
 

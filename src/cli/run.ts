@@ -3,10 +3,10 @@ import { join } from "node:path";
 import type { Command } from "commander";
 import { writeOutputs } from "../host/files.js";
 import type { ChannelOptions } from "../workflow/channel.js";
-import { type Outcome, printOutcome, showProgress } from "./print.js";
+import { type Outcome, printOutcome, showProgress, showWarning } from "./print.js";
 
 /** The flags that every command has, and what `run` adds to them. */
-export interface Common extends Pick<ChannelOptions, "set" | "onProgress" | "onDeck"> {
+export interface Common extends Pick<ChannelOptions, "set" | "onProgress" | "onWarning" | "onDeck"> {
   readonly json?: boolean;
   readonly keepDecks?: string;
 }
@@ -26,7 +26,7 @@ export function run<Options>(
         : (deck: string) =>
             void writeOutputs([[join(keepDecks, `deck-${++decks}.cir`), () => deck]], command.args);
     printOutcome(
-      await action({ ...options, onProgress: showProgress, onDeck }, ...command.args),
+      await action({ ...options, onProgress: showProgress, onWarning: showWarning, onDeck }, ...command.args),
       options.json,
     );
   });

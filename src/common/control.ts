@@ -1,9 +1,13 @@
+import type { Warning } from "./errors.js";
+
 /** Where a long call has got to. */
 export interface Progress {
   /** What is being done, in a few words. */
   readonly stage: string;
   /** The part of this stage that is finished, from 0 to 1, when that is known. */
   readonly fraction?: number;
+  /** A rough estimate of the stage's time in seconds, given once before a stage that may be long. */
+  readonly estimate?: number;
 }
 
 /** Options that every long call takes. */
@@ -11,6 +15,8 @@ export interface Control {
   /** Aborting it rejects the call with the signal's reason. */
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: Progress) => void;
+  /** Hears of a doubt that is known before a long stage. The result's `warnings` has it too. */
+  readonly onWarning?: (warning: Warning) => void;
 }
 
 /** Milliseconds of computing between turns of the event loop: too short to notice, and 100 times what a turn costs. */
@@ -28,6 +34,16 @@ export async function checkpoint(control: Control, stage: string, fraction?: num
 }
 
 /** The control options alone, to hand on to another stage. */
-export function controlOf({ signal, onProgress }: Control): Control {
-  return { signal, onProgress };
+export function controlOf({ signal, onProgress, onWarning }: Control): Control {
+  return { signal, onProgress, onWarning };
+}
+
+/** Tells the caller now of warnings that the result will also hold. The command line prints each message once. */
+export function warnEarly(control: Control, warnings: readonly Warning[]): void {
+  for (const warning of warnings) control.onWarning?.(warning);
+}
+
+/** Says about how many seconds the stage that starts now will take. The command line prints only a long wait. */
+export function announce(control: Control, stage: string, estimate: number): void {
+  control.onProgress?.({ stage, estimate });
 }

@@ -12,6 +12,7 @@ import {
   writeFileSync,
 } from "node:fs";
 import { basename, dirname, isAbsolute, join, resolve } from "node:path";
+import { gunzipSync } from "node:zlib";
 import { InputError, locate } from "../common/errors.js";
 import { decodeText, SIZE_LIMITS } from "../formats/text.js";
 
@@ -43,6 +44,21 @@ export function beside(file: string, name: string): string {
   return isAbsolute(path) ? path : join(dirname(file), path);
 }
 
+/** A gzipped file's content, known by its first two bytes (RFC 1952), or any other file as it is. */
+function unzipped(bytes: Uint8Array, limit: number): Uint8Array {
+  if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) return bytes;
+  try {
+    return gunzipSync(bytes, { maxOutputLength: limit });
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === "ERR_BUFFER_TOO_LARGE")
+      throw new InputError(
+        "too-large",
+        `it unpacks to over the limit of ${limit / 1e6} MB. Export fewer points.`,
+      );
+    throw new InputError("bad-encoding", "the file is gzipped, but is damaged or cut short. Copy it again.");
+  }
+}
+
 export function readText(path: string, limit = SIZE_LIMITS.data): string {
   const bytes = accessing("read", path, () => {
     const stats = statSync(path);
@@ -55,7 +71,7 @@ export function readText(path: string, limit = SIZE_LIMITS.data): string {
       throw new InputError("cannot-read", `cannot read ${path}: it is a device. Name a file.`);
     return readFileSync(path);
   });
-  return locate(path, () => decodeText(bytes));
+  return locate(path, () => decodeText(unzipped(bytes, limit)));
 }
 
 function statOf(path: string): Stats | undefined {

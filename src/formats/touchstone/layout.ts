@@ -97,7 +97,7 @@ export function layoutOf(scan: Scan, file: string): Layout {
     n === 2 && !keywords.has("noise data") && format === "full" ? networkEnd(data) : data.count;
 
   const warnings: Warning[] = [];
-  const named = Number(/\.[syzhg](\d+)p$/i.exec(file)?.[1]) || undefined;
+  const named = Number(/\.[syzhg](\d+)p(\.gz)?$/i.exec(file)?.[1]) || undefined;
   const shaped = portsByShape(data);
   let ports = countOf(scan, "number of ports", MOST_PORTS, file);
   if (ports === undefined) {
