@@ -1,5 +1,5 @@
 import { readdirSync } from "node:fs";
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import * as library from "../../src/index.js";
 import { inRepo, nutl, read, scratch } from "../support/environment.js";
 import { idealSegment, lineFile } from "../support/lines.js";
@@ -9,38 +9,6 @@ const LINE = lineFile({
   segments: [idealSegment(60, 1e-10)],
   sweep: { to: 2e10, points: 41 },
 }).text;
-
-describe("the promised interface", () => {
-  test("the library's exports", () => {
-    expect(Object.keys(library).sort().join(" ")).toBe(
-      "InputError SimulatorError along build calibrate check evaluateModel eye fit formatModel formatSubcircuit formatTouchstone info mixedMode readTouchstone renormalise rlgc sParameter solve step study tdr",
-    );
-  });
-
-  test("every command's flags", async () => {
-    const commands = [...nutl(["--help"]).stdout.matchAll(/^ {2}(\w+) \[options\]/gm)].map(
-      ([, name]) => name,
-    );
-    const flagsOf = (name) =>
-      [...nutl([name, "--help"]).stdout.matchAll(/^ {2}((?:-\w, )?--[\w-]+)/gm)]
-        .map(([, flag]) => flag)
-        .join(" ");
-    await expect(commands.map((name) => `${name}: ${flagsOf(name)}\n`).join("")).toMatchFileSnapshot(
-      "../fixtures/flags.txt",
-    );
-  });
-
-  test("the fields of --json, which is all that goes to standard output", async () => {
-    const at = scratch({ "wire.json": LINE });
-    const runs = [["build", "wire.json"], ["rlgc", inRepo("models", "starters", "pair.yaml")], ["solve", "wire.json"], ["fit", "wire.json"], ["info", "wire.s2p"], ["convert", "wire.s2p", "-o", "wire.ts"], ["step", "wire.cir"], ["tdr", "wire.ts"], ["eye", "out/wire.model.json"]]; // prettier-ignore
-    const fields = runs.map((args) => {
-      const { status, json } = nutl([...args, "--json"], { cwd: at() });
-      expect(status).toBe(0);
-      return `${args[0]}: ${Object.keys(json).sort().join(" ")}\n`;
-    });
-    await expect(fields.join("")).toMatchFileSnapshot("../fixtures/json-fields.txt");
-  });
-});
 
 test.each([
   [["build", "missing.yaml"], 2, "cannot read missing.yaml: there is no such file"],

@@ -1,7 +1,8 @@
+import { cpSync } from "node:fs";
 import { expect, test } from "vitest";
-import { check, evaluateModel, fit, solve, sParameter, study } from "../../src/index.js";
+import { check, evaluateModel, fit, formatSubcircuit, solve, sParameter, study } from "../../src/index.js";
 import { largestDistance } from "../../src/numeric/complex-matrix.js";
-import { inRepo, scratch } from "../support/environment.js";
+import { inRepo, nutl, read, scratch } from "../support/environment.js";
 
 const stored = (name) => inRepo("test", "fixtures", "version-1", name);
 
@@ -14,15 +15,23 @@ test("a version 1 line opens, and gives what it gave to within the field solver'
   });
 });
 
-test("a version 1 model opens, and is still its line", async () => {
-  const [{ model, passive }, { network }] = [
-    await fit(stored("saved.model.json")),
-    await solve(stored("plain.yaml")),
-  ];
+test.each([
+  ["saved.model.json", "plain.yaml"],
+  ["delayed.model.json", "delayed.yaml"],
+])("the version 1 model %s opens, and is still its line", async (saved, line) => {
+  const [{ model, passive }, { network }] = [await fit(stored(saved)), await solve(stored(line))];
   expect(passive).toBe(true);
   expect(largestDistance(evaluateModel(model, network.frequencies).s, network.s)).toBeLessThan(
     model.maxError * 1.1,
   );
+});
+
+test.each([
+  ["common", "p1 p2 p3 p4 ref"],
+  ["per-port", "p1 p2 p3 p4 ref1 ref2 ref3 ref4"],
+])("a subcircuit with %s reference pins has them in their order", async (referencePins, pins) => {
+  const { model } = await fit(stored("delayed.model.json"));
+  expect(formatSubcircuit(model, { name: "pair", referencePins })).toContain(`\n.subckt pair ${pins}\n`);
 });
 
 test("a version 1 check opens, and passes", async () => {
@@ -37,4 +46,16 @@ test("a version 1 study opens, and draws the same samples", async () => {
     passed: 12,
     limits: [{ worstMargin: expect.closeTo(-4.553, 2) }],
   });
+});
+
+test("a version 1 journal is taken up, and its samples are not run again", async () => {
+  const at = scratch();
+  const journal = at("shard-1-of-2.jsonl");
+  cpSync(stored("journal"), at(), { recursive: true });
+  const before = read(journal);
+  const run = (...flags) =>
+    nutl(["study", stored("study.yaml"), "-o", at(), "--workers", "1", "--json", ...flags]);
+  expect(["1/2", "2/2"].map((shard) => run("--shard", shard).status)).toEqual([0, 0]);
+  expect(run("--merge").json).toMatchObject({ samples: 20, passed: 12 });
+  expect(read(journal)).toBe(before);
 });

@@ -8,7 +8,7 @@ import { mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { inRepo } from "./support/measure.js";
+import { inRepo } from "./support/paths.js";
 
 const PROGRAM = `import { fit, formatSubcircuit, type Macromodel, step } from "nutl";
 
@@ -18,8 +18,9 @@ console.log(JSON.stringify({ engine, finalValue, netlist: formatSubcircuit(model
 `;
 
 const folder = mkdtempSync(join(tmpdir(), "My Board "));
-const npm = (cwd, ...args) => execFileSync("npm", [...args, "--no-audit", "--no-fund", "--silent"], { cwd });
-const run = (program, ...args) =>
+const npm = (cwd: string, ...args: string[]) =>
+  execFileSync("npm", [...args, "--no-audit", "--no-fund", "--silent"], { cwd });
+const run = (program: string, ...args: string[]) =>
   execFileSync(process.execPath, [program, ...args], { cwd: folder, encoding: "utf8", env: { PATH: "" } });
 
 try {
