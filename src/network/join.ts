@@ -1,0 +1,188 @@
+/**
+ * Networks joined at named nodes, in any topology.
+ *
+ * A node is an ideal junction. For ports of references Rᵢ, with gᵢ = 1/√Rᵢ, equal voltages and currents that sum to
+ * zero give it the scattering matrix J = 2 g gᵀ / |g|² − I, which is its own inverse; the reference node has J = −I.
+ * Joining the ports I of a network, and keeping the ports E, leaves the Schur complement
+ *
+ *   S′ = S_EE − S_EI (S_II − J)⁻¹ S_IE.
+ *
+ * Blocks are added one at a time, and each node is closed as soon as it can be, so a chain costs the same for each
+ * block. Every partial result is the S of a passive network if the blocks are, so nothing grows: shorts, opens and
+ * DC need no special case, as they would in Y, Z or ABCD.
+ */
+import { InputError } from "../common/errors.js";
+import { formatQuantity } from "../common/text.js";
+import { type JoinPlan, type Junction, type Placement, planJoin } from "./join-plan.js";
+import { emptyNetwork, type Network, standardReferences } from "./network.js";
+
+export { GROUND } from "./join-plan.js";
+
+export interface PlacedNetwork {
+  readonly network: Network;
+  /** The node of each port. A port that meets nothing is open. */
+  readonly nodes: readonly string[];
+}
+
+/**
+ * A pivot below this is rounding error: a node that floats between capacitors at DC, or a current that circles in a
+ * loop of shorts. In a passive network such a state reaches no port, and is left out.
+ */
+const TRAPPED = 1e-14;
+/** A trapped state that reaches the ports by more than this is an oscillation of active blocks. */
+const OSCILLATING = 1e-6;
+
+const THROUGH = Float64Array.of(0, 0, 1, 0, 1, 0, 0, 0);
+
+/** The working matrix: `size` slots by `size`, as (re, im) pairs, with room for the rows and columns of one step. */
+interface Front {
+  readonly size: number;
+  readonly w: Float64Array;
+  readonly rows: Int32Array;
+  readonly cols: Int32Array;
+}
+
+function place({ size, w }: Front, { slots, others }: Placement, s: Float64Array, first: number): void {
+  for (let i = 0, from = first; i < slots.length; i++) {
+    const row = 2 * slots[i] * size;
+    for (let j = 0; j < slots.length; j++) {
+      w[row + 2 * slots[j]] = s[from++];
+      w[row + 2 * slots[j] + 1] = s[from++];
+    }
+    for (let j = 0; j < others.length; j++) {
+      const mirror = 2 * (others[j] * size + slots[i]);
+      w[row + 2 * others[j]] = w[row + 2 * others[j] + 1] = w[mirror] = w[mirror + 1] = 0;
+    }
+  }
+}
+
+/** One step of Gaussian elimination on the first `count` rows and columns, with the next of each as the pivot. */
+function eliminate({ size, w, rows, cols }: Front, count: number): void {
+  const [pivotRow, pivotCol] = [2 * rows[count] * size, 2 * cols[count]];
+  const pr = w[pivotRow + pivotCol];
+  const pi = w[pivotRow + pivotCol + 1];
+  const scale = 1 / (pr * pr + pi * pi);
+  for (let i = 0; i < count; i++) {
+    const row = 2 * rows[i] * size;
+    const ar = w[row + pivotCol];
+    const ai = w[row + pivotCol + 1];
+    if (ar === 0 && ai === 0) continue;
+    const mr = (ar * pr + ai * pi) * scale;
+    const mi = (ai * pr - ar * pi) * scale;
+    for (let j = 0; j < count; j++) {
+      const col = 2 * cols[j];
+      const br = w[pivotRow + col];
+      const bi = w[pivotRow + col + 1];
+      w[row + col] -= mr * br - mi * bi;
+      w[row + col + 1] -= mr * bi + mi * br;
+    }
+  }
+}
+
+function power({ size, w }: Front, row: number, col: number): number {
+  const at = 2 * (row * size + col);
+  return w[at] * w[at] + w[at + 1] * w[at + 1];
+}
+
+/** Moves the largest entry among the rows and columns from `first` to `last` into the last place, and returns |it|². */
+function choosePivot(front: Front, first: number, last: number): number {
+  const { rows, cols } = front;
+  let most = -1;
+  let bestRow = last;
+  let bestCol = last;
+  for (let i = first; i <= last; i++) {
+    for (let j = first; j <= last; j++) {
+      const own = power(front, rows[i], cols[j]);
+      if (own <= most) continue;
+      most = own;
+      bestRow = i;
+      bestCol = j;
+    }
+  }
+  const row = rows[bestRow];
+  const col = cols[bestCol];
+  rows[bestRow] = rows[last];
+  cols[bestCol] = cols[last];
+  rows[last] = row;
+  cols[last] = col;
+  return most;
+}
+
+/** Whether the state in place `at` is both driven from the first `kept` ports and seen at them. */
+function reachesPorts(front: Front, kept: number, at: number): boolean {
+  let [driven, seen] = [0, 0];
+  for (let i = 0; i < kept; i++) {
+    driven += power(front, front.rows[at], front.cols[i]);
+    seen += power(front, front.rows[i], front.cols[at]);
+  }
+  return Math.min(driven, seen) > OSCILLATING ** 2;
+}
+
+/** Closes a junction. Returns false if the result is infinite. */
+function close(front: Front, { slots, others, scattering }: Junction): boolean {
+  const { size, w, rows, cols } = front;
+  const kept = others.length;
+  for (let i = 0; i < kept; i++) rows[i] = cols[i] = others[i];
+  for (let i = 0; i < slots.length; i++) {
+    rows[kept + i] = cols[kept + i] = slots[i];
+    for (let j = 0; j < slots.length; j++)
+      w[2 * (slots[i] * size + slots[j])] -= scattering[i * slots.length + j];
+  }
+  for (let last = kept + slots.length - 1; last >= kept; last--) {
+    if (choosePivot(front, kept, last) > TRAPPED * TRAPPED) eliminate(front, last);
+    else if (reachesPorts(front, kept, last)) return false;
+  }
+  return true;
+}
+
+function joinSample(front: Front, plan: JoinPlan, blocks: readonly PlacedNetwork[], k: number): boolean {
+  for (const step of plan.steps) {
+    if (step.kind === "junction") {
+      if (!close(front, step)) return false;
+    } else if (step.block === undefined) place(front, step, THROUGH, 0);
+    else place(front, step, blocks[step.block].network.s, 2 * k * step.slots.length ** 2);
+  }
+  return true;
+}
+
+/**
+ * The S-parameters of blocks joined at nodes. Any number of ports may meet at a node, and `GROUND` is the reference.
+ *
+ * @param blocks - At least one, all at the same frequencies; each port may have its own reference.
+ * @param ports - The node of each port of the result.
+ * @param references - Of those ports, in ohms.
+ */
+export function joinNetworks(
+  blocks: readonly PlacedNetwork[],
+  ports: readonly string[],
+  references: readonly number[] = standardReferences(ports.length),
+): Network {
+  const { frequencies } = blocks[0].network;
+  for (const { network, nodes } of blocks) {
+    if (nodes.length !== network.ports || network.frequencies.length !== frequencies.length)
+      throw new RangeError("Blocks to join need a node for each port, and the same frequencies.");
+  }
+  const plan = planJoin(
+    blocks.map(({ network, nodes }) => ({ nodes, references: network.references })),
+    { nodes: ports, references },
+  );
+  const { size, outputs } = plan;
+  const w = new Float64Array(2 * size * size);
+  const front = { size, w, rows: new Int32Array(size), cols: new Int32Array(size) };
+  const result = emptyNetwork(frequencies, references);
+  for (let k = 0, to = 0; k < frequencies.length; k++) {
+    if (!joinSample(front, plan, blocks, k)) {
+      throw new InputError(
+        "singular",
+        `at ${formatQuantity(frequencies[k], "Hz")} the joined blocks oscillate, so they have no S-parameters. Check the blocks that have gain.`,
+      );
+    }
+    for (const row of outputs) {
+      for (const col of outputs) {
+        result.s[to++] = w[2 * (row * size + col)];
+        result.s[to++] = w[2 * (row * size + col) + 1];
+      }
+    }
+  }
+  return result;
+}
