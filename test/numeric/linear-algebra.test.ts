@@ -10,7 +10,14 @@ import {
 } from "../../src/numeric/banded.js";
 import { complex } from "../../src/numeric/complex.js";
 import { entry, multiplyComplex, solveComplex, tabulateComplex } from "../../src/numeric/complex-matrix.js";
-import { addOuterProduct, cholesky, inverse, solve, solveLower } from "../../src/numeric/factor.js";
+import {
+  addOuterProduct,
+  cholesky,
+  inverse,
+  ridgedCholesky,
+  solve,
+  solveLower,
+} from "../../src/numeric/factor.js";
 import { range } from "../../src/numeric/grid.js";
 import {
   addTo,
@@ -61,6 +68,15 @@ test("LU and Cholesky solves leave no residual", () => {
     ).toBeLessThan(1e-12);
     expect(cholesky(addTo(positive, identity(n), -1e3))).toBeUndefined();
   });
+});
+
+test("a ridge grows until a slightly indefinite matrix has a factor", () => {
+  const { data } = ridgedCholesky(
+    tabulate(2, 2, (i, j) => (i === j ? 1 : 1 + 5e-7)),
+    1e-9,
+  );
+  expect(data[0] ** 2 - 1).toBeCloseTo(1.111e-6, 12);
+  expect(data[2] ** 2 + data[3] ** 2).toBeCloseTo(data[0] ** 2, 14);
 });
 
 test("a factor takes in an outer product a million times its size, and keeps its own digits", () => {
@@ -142,14 +158,15 @@ test("singular values agree with those of the real form, and triplets rebuild th
   });
 });
 
-test("a banded solve undoes a banded product", () => {
+test("a banded solve undoes a banded product with a shifted diagonal", () => {
   property([40, 6], (random, n, width) => {
     const a = bandedZeros(n, width);
     for (let i = 0; i < n; i++)
       for (let j = Math.max(0, i - width); j <= i; j++)
         addToBanded(a, i, j, i === j ? 2 * width : random() - 0.5);
-    const x = real(random, 1, n).data;
-    expect(largestGap(solveBanded(factorBanded(a, 0, x), multiplyBanded(a, x)), x)).toBeLessThan(1e-14);
+    const [x, diagonal] = [real(random, 1, n).data, new Float64Array(n).map(random)];
+    const product = multiplyBanded(a, x).map((value, i) => value + 3 * diagonal[i] * x[i]);
+    expect(largestGap(solveBanded(factorBanded(a, 3, diagonal), product), x)).toBeLessThan(1e-14);
   });
 });
 
