@@ -1,6 +1,6 @@
 /** Results as `--json` prints them, without their bulk. */
-import type { EyeResult } from "../signal/eye.js";
-import type { StepResult } from "../signal/step.js";
+import type { EyeResult } from "../signal/eye/eye.js";
+import type { StepResult } from "../signal/step/step.js";
 import type { FitResult } from "../workflow/fit.js";
 
 export function fitJson({ model, warnings, ...rest }: FitResult): object {

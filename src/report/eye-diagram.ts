@@ -2,8 +2,8 @@
 import { encode } from "fast-png";
 import { formatQuantity } from "../common/text.js";
 import { extent, range } from "../numeric/grid.js";
-import type { Density } from "../signal/eye-measure.js";
-import type { EyeResult } from "../signal/eye.js";
+import type { Density } from "../signal/eye/density.js";
+import type { EyeResult } from "../signal/eye/eye.js";
 import { plotSvg, unitFor } from "./plot.js";
 
 /** From rare to common. */

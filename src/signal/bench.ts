@@ -1,23 +1,16 @@
 /** A channel with its sources and loads. */
 import { InputError, requireChoice, requirePositive, type Warning } from "../common/errors.js";
 import { formatQuantity } from "../common/text.js";
-import { checkPort, type Network, STANDARD_REFERENCE } from "../network/network.js";
+import { checkPort, STANDARD_REFERENCE } from "../network/network.js";
 import { farEnd, pairOf, type Topology } from "../network/topology.js";
 import { range } from "../numeric/grid.js";
-import type { ChannelCircuit, Corners, End, Subcircuit } from "../spice/deck.js";
+import type { Spectrum } from "../transient/inverse-fft.js";
+import type { Corners, End, Simulator, Subcircuit } from "../transient/simulator.js";
 import type { Probe } from "./waveform.js";
 
-/** What is known of a channel in the frequency domain. */
-export interface Spectrum {
-  readonly model: (frequencies: Float64Array) => Network;
-  /** The samples that it was fitted to, in the model's references. */
-  readonly data?: Network;
-  /** The longest accurate time step for an edge, both in seconds. */
-  readonly longestStep: (rise: number) => number;
-}
-
 export interface Channel {
-  readonly circuit: ChannelCircuit;
+  readonly ports: number;
+  readonly simulator: Simulator;
   readonly topology: Topology;
   /** About when its last echo arrives, in seconds. */
   readonly memory: number;
@@ -74,7 +67,7 @@ export function probeOf(ports: readonly number[], drive: Drive): Probe {
 }
 
 export function makeBench(channel: Channel, options: BenchOptions<Subcircuit>): Bench {
-  const { topology, circuit } = channel;
+  const { topology, ports } = channel;
   const { port = 1, drive = "single", source = 0, load = 0, capacitance = 0, terminations = {} } = options;
   requireChoice("drive", drive, DRIVES);
   requirePositive("rise", options.rise);
@@ -98,13 +91,21 @@ export function makeBench(channel: Channel, options: BenchOptions<Subcircuit>): 
       `the receiver ${options.receiver.name} has ${options.receiver.pins} pins. It needs pad and ref, or pad, out and ref.`,
     );
   }
-  Object.keys(terminations).forEach((key) => checkPort(circuit.ports, Number(key)));
-  const driven = portsOf(topology, drive, checkPort(circuit.ports, port));
+  Object.keys(terminations).forEach((key) => checkPort(ports, Number(key)));
+  const driven = portsOf(topology, drive, checkPort(ports, port));
   const observed =
     options.observe === undefined
       ? driven.map((own) => farEnd(topology, own) ?? own)
-      : portsOf(topology, drive, checkPort(circuit.ports, options.observe));
+      : portsOf(topology, drive, checkPort(ports, options.observe));
   return { channel, options, drive, driven, observed };
+}
+
+/** The logic level of one rising edge from time 0. */
+export function rampOf(rise: number): Corners {
+  return [
+    [0, 0],
+    [rise, 1],
+  ];
 }
 
 /** The source voltages of a lane for logic levels from 0 to 1. A differential one swings 1 V between its wires. */
@@ -125,17 +126,14 @@ export function sourcesOf(
 }
 
 export function endsOf({ channel, options, observed }: Bench, sources: ReadonlyMap<number, Corners>): End[] {
-  return range(channel.circuit.ports).map((i) => {
+  return range(channel.ports).map((i) => {
     const source = sources.get(i + 1);
     const watched = observed.includes(i + 1);
-    return {
-      source,
-      resistance:
-        options.terminations?.[i + 1] ?? (source ? options.source : options.load) ?? STANDARD_REFERENCE,
-      capacitance: watched ? (options.capacitance ?? 0) : 0,
-      driver: source && options.driver,
-      receiver: watched && !source ? options.receiver : undefined,
-    };
+    const capacitance = watched ? (options.capacitance ?? 0) : 0;
+    const circuit = source ? options.driver : watched ? options.receiver : undefined;
+    if (circuit) return { kind: "subcircuit", circuit, source, capacitance };
+    const resistance = options.terminations?.[i + 1] ?? (source ? options.source : options.load);
+    return { kind: "linear", resistance: resistance ?? STANDARD_REFERENCE, source, capacitance };
   });
 }
 

@@ -1,12 +1,16 @@
 /** The run of one edge through a channel: its time step, and how long it lasts. */
-import { requirePositive, type Warning } from "../common/errors.js";
+import { requirePositive } from "../common/errors.js";
 import { formatQuantity } from "../common/text.js";
 import { extent, intervalOf, range } from "../numeric/grid.js";
-import { type End, runTransient } from "../spice/deck.js";
-import type { EngineOptions } from "../spice/runner.js";
-import type { Channel, Spectrum } from "./bench.js";
-import { rampFromSpectrum } from "./inverse-fft.js";
-import type { Waveforms } from "./waveform.js";
+import { rampFromSpectrum, type Spectrum } from "../transient/inverse-fft.js";
+import {
+  areLinear,
+  type End,
+  type LinearEnd,
+  type Simulated,
+  type Waveforms,
+} from "../transient/simulator.js";
+import type { Channel } from "./bench.js";
 
 /** @param parts - How many steps an edge takes at least, unless the band is too narrow to pass it. */
 export function timeStepOf({ spectrum, top = Infinity }: Channel, rise: number, parts: number): number {
@@ -35,7 +39,7 @@ function isQuiet({ time, voltages }: Waveforms, from: number, window: number): b
   return true;
 }
 
-function isMatched({ model }: Spectrum, ends: readonly End[]): boolean {
+function isMatched({ model }: Spectrum, ends: readonly LinearEnd[]): boolean {
   const { references } = model(Float64Array.of(0));
   return ends.every(({ resistance, capacitance }, i) => resistance === references[i] && capacitance === 0);
 }
@@ -45,18 +49,18 @@ export async function runEdge(
   channel: Channel,
   ends: readonly End[],
   timing: { rise: number; stop?: number; parts: number },
-  engine: EngineOptions,
-): Promise<Waveforms & { warnings: Warning[] }> {
+): Promise<Simulated> {
   const { rise, parts } = timing;
   const { memory, roundTrip } = channel;
   requirePositive("stop", timing.stop);
   const step = Math.min(timeStepOf(channel, rise, parts), (timing.stop ?? Infinity) / 50);
-  const probes = range(channel.circuit.ports).map((i) => i + 1);
+  const probes = range(channel.ports).map((i) => i + 1);
   // With a model and linear ends, an inverse FFT looks a round trip ahead. Otherwise the run must be quiet for one.
-  const linear = ends.some(({ driver, receiver }) => driver ?? receiver) ? undefined : channel.spectrum;
+  const linear = areLinear(ends) ? channel.spectrum : undefined;
   const wait = linear ? 0 : roundTrip;
   const willMove = (stop: number): boolean => {
-    if (!linear || (stop < LONG_RUN * step && stop > memory && isMatched(linear, ends))) return false;
+    if (!linear || !areLinear(ends) || (stop < LONG_RUN * step && stop > memory && isMatched(linear, ends)))
+      return false;
     const ahead = rampFromSpectrum({ ...linear, data: undefined }, ends, rise, stop + roundTrip);
     return !isQuiet(ahead, 0.75 * stop, 0.25 * stop);
   };
@@ -66,12 +70,11 @@ export async function runEdge(
       timing.stop !== undefined || doublings++ === MOST_DOUBLINGS || 2 * stop > MOST_STEPS * step;
     const isEarly = stop <= 0.3 * memory || willMove(stop);
     if (isEarly && !isLast) continue;
-    const waveforms = await runTransient({ channel: channel.circuit, ends, step, stop, probes }, engine);
-    if (!isEarly && isQuiet(waveforms, Math.min(0.75 * stop, stop - wait), stop))
-      return { ...waveforms, warnings: [] };
+    const waveforms = await channel.simulator.run({ ends, step, stop, probes });
+    if (!isEarly && isQuiet(waveforms, Math.min(0.75 * stop, stop - wait), stop)) return waveforms;
     if (isLast) {
       const message = `The response may not have settled by ${formatQuantity(stop, "s")}, so figures that rest on its final value are doubtful. Raise --stop.`;
-      return { ...waveforms, warnings: [{ code: "not-settled", message }] };
+      return { ...waveforms, warnings: [...waveforms.warnings, { code: "not-settled", message }] };
     }
   }
 }

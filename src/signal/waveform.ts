@@ -2,13 +2,9 @@
 import type { PortWeights } from "../network/network.js";
 import { interpolate, linspace } from "../numeric/grid.js";
 import { axpy } from "../numeric/matrix.js";
+import type { Waveforms } from "../transient/simulator.js";
 
-export interface Waveforms {
-  /** In seconds, rising from 0. */
-  readonly time: Float64Array;
-  /** In volts, one list for each port. */
-  readonly voltages: readonly Float64Array[];
-}
+export type { Waveforms };
 
 /** Ports, counted from 1, each with the weight of its voltage. */
 export type Probe = PortWeights;

@@ -2,45 +2,15 @@
 import { InputError } from "../common/errors.js";
 import { emptyNetwork, type Network, STANDARD_REFERENCE, standardReferences } from "../network/network.js";
 import { linspace, range } from "../numeric/grid.js";
+import type { End, Simulated, Subcircuit, Transient } from "../transient/simulator.js";
 import { type EngineOptions, runNgspice } from "./runner.js";
 import { spiceNumber, wrapCard } from "./subcircuit.js";
 
-/** A subcircuit's definition, with any includes written out. */
-export interface Subcircuit {
-  readonly name: string;
-  readonly pins: number;
-  readonly text: string;
-}
+export type { Subcircuit };
 
 /** The pins are the ports and then the references, which are all grounded. */
 export interface ChannelCircuit extends Subcircuit {
   readonly ports: number;
-}
-
-/** A voltage through straight lines between (time, volts) corners. */
-export type Corners = readonly (readonly [number, number])[];
-
-/** What one port is connected to. */
-export interface End {
-  /** To ground, or behind the source; `Infinity` is open. In ohms. */
-  readonly resistance: number;
-  /** To ground, in farads. */
-  readonly capacitance: number;
-  readonly source?: Corners;
-  /** Pins `in out ref`. It takes the source at `in`, and replaces the resistance. */
-  readonly driver?: Subcircuit;
-  /** Pins `pad ref`, or `pad out ref` to be read at `out`. It replaces the resistance. */
-  readonly receiver?: Subcircuit;
-}
-
-export interface Transient {
-  readonly channel: ChannelCircuit;
-  readonly ends: readonly End[];
-  /** The largest time step and the end, in seconds. */
-  readonly step: number;
-  readonly stop: number;
-  /** The ports to read, counted from 1. */
-  readonly probes: readonly number[];
 }
 
 /** Stand-ins for a short and an open, in ohms: SPICE takes no zero, and wants a path to ground. */
@@ -60,7 +30,11 @@ function instanceOf({ name, pins }: Subcircuit, label: string, nodes: readonly s
   return wrapCard([`X${label}`, ...nodes, ...range(pins - nodes.length).map(() => "0"), name]);
 }
 
-function cardsOf({ resistance, capacitance, source, driver, receiver }: End, port: number): string[] {
+/** Whether an end is a receiver that is read at a pin of its own. */
+const hasOutput = (end: End): boolean => end.kind === "subcircuit" && !end.source && end.circuit.pins === 3;
+
+function cardsOf(end: End, port: number): string[] {
+  const { capacitance, source } = end;
   const [p, input] = [`p${port}`, `in${port}`];
   const cards = source
     ? [
@@ -74,32 +48,30 @@ function cardsOf({ resistance, capacitance, source, driver, receiver }: End, por
         ]),
       ]
     : [];
-  if (driver) cards.push(instanceOf(driver, `driver${port}`, [input, p]));
-  else if (receiver)
-    cards.push(instanceOf(receiver, `receiver${port}`, receiver.pins === 3 ? [p, `out${port}`] : [p]));
-  else
+  if (end.kind === "linear")
     cards.push(
-      `R${port} ${p} ${source ? input : 0} ${spiceNumber(Math.min(OPEN, Math.max(SHORT, resistance)))}`,
+      `R${port} ${p} ${source ? input : 0} ${spiceNumber(Math.min(OPEN, Math.max(SHORT, end.resistance)))}`,
     );
+  else if (source) cards.push(instanceOf(end.circuit, `driver${port}`, [input, p]));
+  else cards.push(instanceOf(end.circuit, `receiver${port}`, hasOutput(end) ? [p, `out${port}`] : [p]));
   if (capacitance > 0) cards.push(`C${port} ${p} 0 ${spiceNumber(capacitance)}`);
   return cards;
 }
 
 /** Voltages at the simulator's own time points, one list for each probe. */
 export async function runTransient(
-  { channel, ends, step, stop, probes }: Transient,
+  channel: ChannelCircuit,
+  { ends, step, stop, probes }: Transient,
   options: EngineOptions,
-): Promise<{ time: Float64Array; voltages: Float64Array[] }> {
+): Promise<Simulated> {
   if ((stop / step) * (probes.length + 1) > MOST_VALUES) {
     throw new InputError(
       "too-large",
       `the run would take ${(stop / step).toPrecision(2)} time steps. Shorten it, or use a slower edge.`,
     );
   }
-  const nodes = probes.map((port) => (ends[port - 1].receiver?.pins === 3 ? `out${port}` : `p${port}`));
-  const definitions = new Set(
-    ends.flatMap(({ driver, receiver }) => [driver?.text ?? "", receiver?.text ?? ""]),
-  );
+  const nodes = probes.map((port) => (hasOutput(ends[port - 1]) ? `out${port}` : `p${port}`));
+  const definitions = new Set(ends.flatMap((end) => (end.kind === "subcircuit" ? [end.circuit.text] : [])));
   const deck = [
     `* nutl transient of ${channel.name}`,
     "* Run it with: ngspice -b -r out.raw FILE",
@@ -116,7 +88,7 @@ export async function runTransient(
     ".end\n",
   ].join("\n");
   const { axis, voltages } = await runNgspice({ deck, nodes, until: stop }, options);
-  return { time: axis, voltages };
+  return { time: axis, voltages, warnings: [] };
 }
 
 /** S-parameters of a subcircuit at 50 ohm, at evenly spaced frequencies, from one copy of it for each driven port. */

@@ -9,11 +9,13 @@ import { longestStep, memoryOf } from "../macromodel/model/transient.js";
 import { sampleAt } from "../network/network.js";
 import { inferTopology, overrideTopology, type Topology } from "../network/topology.js";
 import type { BenchOptions, Channel } from "../signal/bench.js";
-import { edgeOfEye, type EyeOptions, type EyeResult, simulateEye } from "../signal/eye.js";
-import { simulateStep, type StepOptions, type StepResult } from "../signal/step.js";
-import { simulateTdr, type TdrOptions, type TdrResult } from "../signal/tdr.js";
-import { runAc, type Subcircuit } from "../spice/deck.js";
+import { type EyeResult, simulateEye } from "../signal/eye/eye.js";
+import { edgeOfEye, type EyeOptions } from "../signal/eye/options.js";
+import { simulateStep, type StepOptions, type StepResult } from "../signal/step/step.js";
+import { simulateTdr, type TdrOptions, type TdrResult } from "../signal/step/tdr.js";
+import { type ChannelCircuit, runAc, type Subcircuit } from "../spice/deck.js";
 import { chooseEngine, type EngineOptions } from "../spice/runner.js";
+import { ngspiceSimulator } from "../spice/simulator.js";
 import { formatSubcircuit } from "../spice/subcircuit.js";
 import { fitInput, type Fitted } from "./fit.js";
 import { sampleModel, topologyOf } from "./info.js";
@@ -28,17 +30,25 @@ export interface ChannelOptions extends InputOptions, EngineOptions, Partial<Top
 }
 
 export interface OpenChannel {
-  readonly channel: Channel;
+  readonly channel: Channel & { readonly circuit: ChannelCircuit };
   readonly warnings: readonly Warning[];
   readonly fitted?: Fitted;
 }
 
-export function channelOf(input: Input, fitted: Fitted, choice: Partial<Topology>): Channel {
+export function channelOf(input: Input, fitted: Fitted, options: ChannelOptions): OpenChannel["channel"] {
   const { model, name } = fitted.result;
   const memory = memoryOf(model);
+  const circuit = {
+    name,
+    pins: model.ports + 1,
+    ports: model.ports,
+    text: formatSubcircuit(model, { name }),
+  };
   return {
-    circuit: { name, pins: model.ports + 1, ports: model.ports, text: formatSubcircuit(model, { name }) },
-    topology: topologyOf(input, fitted.data ?? sampleModel(model), choice),
+    circuit,
+    ports: model.ports,
+    simulator: ngspiceSimulator(circuit, options),
+    topology: topologyOf(input, fitted.data ?? sampleModel(model), options),
     memory,
     roundTrip: 2 * memory,
     top: model.band[1],
@@ -57,7 +67,7 @@ const PROBE_FREQUENCY = 2e6;
 async function probeSubcircuit(
   input: Input & { kind: "subcircuit" },
   options: ChannelOptions,
-): Promise<Channel> {
+): Promise<OpenChannel["channel"]> {
   const circuit = { ...input.circuit, ports: input.ports };
   const low = await runAc(
     circuit,
@@ -80,6 +90,8 @@ async function probeSubcircuit(
   const band = /^\* Band: .* to ([\d.]+ [kMGT]?Hz)$/m.exec(circuit.text);
   return {
     circuit,
+    ports: circuit.ports,
+    simulator: ngspiceSimulator(circuit, options),
     topology: overrideTopology(topology, input.ports, options),
     memory: 2 * delay,
     roundTrip: 2 * delay,
@@ -154,9 +166,7 @@ export async function step(
   options: StepOptions & ChannelOptions = {},
 ): Promise<StepResult & ChannelFacts> {
   const own = await withCircuits(options);
-  return onChannel(source, options, options.rise, own.files, (channel) =>
-    simulateStep(channel, own, options),
-  );
+  return onChannel(source, options, options.rise, own.files, (channel) => simulateStep(channel, own));
 }
 
 /** Impedance against time, as a reflectometer shows it. */
@@ -164,7 +174,7 @@ export function tdr(
   source: Source,
   options: TdrOptions & ChannelOptions = {},
 ): Promise<TdrResult & ChannelFacts> {
-  return onChannel(source, options, options.rise, [], (channel) => simulateTdr(channel, options, options));
+  return onChannel(source, options, options.rise, [], (channel) => simulateTdr(channel, options));
 }
 
 /** An eye diagram and its measurements. */

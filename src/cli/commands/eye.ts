@@ -1,9 +1,9 @@
 import type { Command } from "commander";
 import { KINDS } from "../../formats/units.js";
 import { eyeRows, topologyRows } from "../../report/rows/transient.js";
-import type { Mask } from "../../signal/eye-measure.js";
-import type { EyeOptions } from "../../signal/eye.js";
-import type { Ctle } from "../../signal/pattern.js";
+import type { Mask } from "../../signal/eye/measure.js";
+import type { EyeOptions } from "../../signal/eye/options.js";
+import type { Ctle } from "../../signal/eye/equalise.js";
 import { writeOutputs } from "../../host/files.js";
 import {
   type ChannelFlags,

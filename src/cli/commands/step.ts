@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { KINDS } from "../../formats/units.js";
 import { stepRows, topologyRows } from "../../report/rows/transient.js";
-import type { StepOptions } from "../../signal/step.js";
+import type { StepOptions } from "../../signal/step/step.js";
 import { writeOutputs } from "../../host/files.js";
 import {
   type ChannelFlags,

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { formatQuantity } from "../../common/text.js";
 import { KINDS } from "../../formats/units.js";
 import { topologyRows } from "../../report/rows/transient.js";
-import type { TdrOptions } from "../../signal/tdr.js";
+import type { TdrOptions } from "../../signal/step/tdr.js";
 import { writeOutputs } from "../../host/files.js";
 import { type ChannelFlags, channelOptions, transientCommand, withChannel } from "../flags/transient.js";
 import { quantityOf } from "../flags/values.js";

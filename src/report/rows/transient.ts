@@ -1,8 +1,8 @@
 /** What a transient measured, and between which ports. */
 import { formatMeasure, formatQuantity } from "../../common/text.js";
 import type { Topology } from "../../network/topology.js";
-import type { EyeResult } from "../../signal/eye.js";
-import type { StepResult } from "../../signal/step.js";
+import type { EyeResult } from "../../signal/eye/eye.js";
+import type { StepResult } from "../../signal/step/step.js";
 import type { Rows } from "./rows.js";
 
 export function topologyRows({ paths, pairs }: Topology): Rows {

@@ -3,9 +3,16 @@ import { type Network, sampleAt } from "../network/network.js";
 import { solveComplex } from "../numeric/complex-matrix.js";
 import { fourier, nextPowerOfTwo } from "../numeric/fourier.js";
 import { intervalOf } from "../numeric/grid.js";
-import type { End } from "../spice/deck.js";
-import type { Spectrum } from "./bench.js";
-import type { Waveforms } from "./waveform.js";
+import type { LinearEnd, Waveforms } from "./simulator.js";
+
+/** What is known of a channel in the frequency domain. */
+export interface Spectrum {
+  readonly model: (frequencies: Float64Array) => Network;
+  /** The samples that it was fitted to, in the model's references. */
+  readonly data?: Network;
+  /** The longest accurate time step for an edge, both in seconds. */
+  readonly longestStep: (rise: number) => number;
+}
 
 /** The transform repeats after this many runs, by when a slow tail has little left to wrap round. */
 const PERIODS = 8;
@@ -37,7 +44,7 @@ function interpolator({ model, data }: Spectrum): (frequencies: Float64Array) =>
 function portVoltages(
   network: Network,
   k: number,
-  ends: readonly End[],
+  ends: readonly LinearEnd[],
   swings: readonly number[],
 ): Float64Array {
   const n = network.ports;
@@ -75,7 +82,7 @@ function portVoltages(
 /** The change in each voltage, for linear ends whose sources ramp from time 0. */
 export function rampFromSpectrum(
   spectrum: Spectrum,
-  ends: readonly End[],
+  ends: readonly LinearEnd[],
   rise: number,
   stop: number,
 ): Waveforms {

@@ -1,5 +1,5 @@
-/** Test patterns, and the equalisers at each end of a link. */
-import type { Corners } from "../spice/deck.js";
+/** Test patterns. */
+import type { Corners } from "../../transient/simulator.js";
 
 /** The exponents of each sequence's polynomial, besides the constant. */
 const POLYNOMIALS: Readonly<Record<number, readonly number[]>> = {
@@ -32,11 +32,6 @@ export function symbolsOf(order: number, levels: number, count: number, lane: nu
   return new Uint8Array(count).map((_, k) => 2 * bits[2 * k] + (bits[2 * k] ^ bits[2 * k + 1]));
 }
 
-/** y[k] = Σ taps[i] · x[k − i · stride], the length of x. */
-export function applyTaps(x: Float64Array, taps: readonly number[], stride = 1): Float64Array {
-  return x.map((_, k) => taps.reduce((total, tap, i) => total + tap * (x[k - i * stride] ?? 0), 0));
-}
-
 /** The corners of a source that ramps to each level at the start of its interval. */
 export function cornersOf(levels: Float64Array, start: number, interval: number, rise: number): Corners {
   const corners: [number, number][] = [[0, start]];
@@ -47,30 +42,4 @@ export function cornersOf(levels: Float64Array, start: number, interval: number,
     corners.push([k * interval + rise, level]);
   });
   return corners;
-}
-
-/** H(f) = gain · (1 + jf / zero) / Π (1 + jf / pole), with the corners in Hz. */
-export interface Ctle {
-  /** At DC, in dB. */
-  readonly gain: number;
-  readonly zero: number;
-  /** One or two. */
-  readonly poles: readonly number[];
-}
-
-/** Filters evenly spaced samples, from rest at the first one. Each pole is exact for straight lines between them. */
-export function applyCtle(input: Float64Array, step: number, { gain, zero, poles }: Ctle): Float64Array {
-  const values = input.map((value) => value * 10 ** (gain / 20));
-  poles.forEach((pole, index) => {
-    const x = 2 * Math.PI * pole * step;
-    const [decay, lag] = [Math.exp(-x), -Math.expm1(-x) / x];
-    // The first pole takes the zero along: (1 + s/z) / (1 + s/p) = p/z + (1 − p/z) / (1 + s/p).
-    const direct = index === 0 ? pole / zero : 0;
-    for (let k = 0, state = values[0], previous = values[0]; k < values.length; k++) {
-      state = values[k] + decay * (state - previous) - lag * (values[k] - previous);
-      previous = values[k];
-      values[k] = direct * previous + (1 - direct) * state;
-    }
-  });
-  return values;
 }

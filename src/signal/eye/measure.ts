@@ -1,12 +1,9 @@
 /** Measures eyes against the known symbols, so that a closed eye is never mistaken for an open one. */
-import { argMax, range, sum } from "../numeric/grid.js";
+import { argMax, range, sum } from "../../numeric/grid.js";
+import { SAMPLES } from "../pulse.js";
 
-/** Samples in a unit interval. */
-export const SAMPLES = 64;
 /** An eye is examined from one interval before the pulse's centre to one after. */
 const PHASES = 2 * SAMPLES + 1;
-/** The density has this many rows, and columns for each sample. It shows no more symbols than the eye can resolve. */
-const DENSITY = { rows: 300, columns: 4, symbols: 20_000 };
 
 /** A hexagon about the centre of each eye; a diamond if `top` is 0. Widths are in unit intervals. */
 export interface Mask {
@@ -30,15 +27,6 @@ export interface Eye extends Opening {
   readonly rmsJitter: number;
   /** The least gap in volts between the traces and the mask, negative if they enter it; null without a mask. */
   readonly maskMargin: number | null;
-}
-
-/** How often the waveform passed through each cell of two unit intervals. Rows run upwards from `low` to `high` volts. */
-export interface Density {
-  readonly columns: number;
-  readonly rows: number;
-  readonly low: number;
-  readonly high: number;
-  readonly counts: Uint32Array;
 }
 
 export interface Capture {
@@ -132,7 +120,9 @@ export function measureEyes(capture: Capture, mask?: Mask): { eyes: Eye[]; middl
   );
   const counts = new Float64Array(levels);
   for (let k = first; k < symbols.length; k++) {
-    const low = lows[symbols[k]], high = highs[symbols[k]], total = totals[symbols[k]]; // prettier-ignore
+    const low = lows[symbols[k]];
+    const high = highs[symbols[k]];
+    const total = totals[symbols[k]];
     counts[symbols[k]]++;
     for (let p = 0, at = centre + (k - 1) * SAMPLES; p < PHASES; p++, at++) {
       if (values[at] < low[p]) low[p] = values[at];
@@ -160,33 +150,4 @@ export function measureEyes(capture: Capture, mask?: Mask): { eyes: Eye[]; middl
     };
   });
   return { eyes, middle: middles[middles.length >> 1] };
-}
-
-/** The density about phase `middle`. Each step between samples marks every row that it crosses. */
-export function densityOf({ values, symbols, first, centre }: Capture, middle: number): Density {
-  const start = centre + (first - 1) * SAMPLES + middle;
-  const end = Math.min(
-    values.length - 1,
-    start + Math.min(DENSITY.symbols, symbols.length - first - 1) * SAMPLES,
-  );
-  let [least, most] = [Infinity, -Infinity];
-  for (let at = start; at <= end; at++) {
-    least = Math.min(least, values[at]);
-    most = Math.max(most, values[at]);
-  }
-  const pad = 0.06 * (most - least) || 1e-3;
-  const [low, high, half] = [least - pad, most + pad, SAMPLES * DENSITY.columns];
-  const [columns, { rows }] = [2 * half, DENSITY];
-  const counts = new Uint32Array(columns * rows);
-  const scale = rows / (high - low);
-  for (let at = start, column = 0; at < end; at++) {
-    const slope = ((values[at + 1] - values[at]) * scale) / DENSITY.columns;
-    for (let part = 0, y = (values[at] - low) * scale; part < DENSITY.columns; part++, y += slope) {
-      const top = Math.max(y, y + slope);
-      for (let r = Math.floor(Math.min(y, y + slope)); r <= top; r++) counts[r * columns + column]++;
-      column = (column + 1) % half;
-    }
-  }
-  for (let r = 0; r < rows; r++) counts.copyWithin(r * columns + half, r * columns, r * columns + half);
-  return { columns, rows, low, high, counts };
 }

@@ -1,5 +1,5 @@
 /** Measurements of one edge. Levels are relative to the waveform's first and last values. */
-import { firstCrossing } from "./waveform.js";
+import { firstCrossing } from "../waveform.js";
 
 /** A figure is null where the waveform has no edge to measure. */
 export interface EdgeMeasurements {

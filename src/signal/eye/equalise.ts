@@ -1,0 +1,54 @@
+/** The linear equalisers at each end of a link. */
+import { lengthOf, type PulseResponse, requireCursors, SAMPLES } from "../pulse.js";
+
+/** y[k] = Σ taps[i] · x[k − i · stride], the length of x. */
+export function applyTaps(x: Float64Array, taps: readonly number[], stride = 1): Float64Array {
+  return x.map((_, k) => taps.reduce((total, tap, i) => total + tap * (x[k - i * stride] ?? 0), 0));
+}
+
+/** H(f) = gain · (1 + jf / zero) / Π (1 + jf / pole), with the corners in Hz. */
+export interface Ctle {
+  /** At DC, in dB. */
+  readonly gain: number;
+  readonly zero: number;
+  /** One or two. */
+  readonly poles: readonly number[];
+}
+
+/** Filters evenly spaced samples, from rest at the first one. Each pole is exact for straight lines between them. */
+export function applyCtle(input: Float64Array, step: number, { gain, zero, poles }: Ctle): Float64Array {
+  const values = input.map((value) => value * 10 ** (gain / 20));
+  poles.forEach((pole, index) => {
+    const x = 2 * Math.PI * pole * step;
+    const [decay, lag] = [Math.exp(-x), -Math.expm1(-x) / x];
+    // The first pole takes the zero along: (1 + s/z) / (1 + s/p) = p/z + (1 − p/z) / (1 + s/p).
+    const direct = index === 0 ? pole / zero : 0;
+    for (let k = 0, state = values[0], previous = values[0]; k < values.length; k++) {
+      state = values[k] + decay * (state - previous) - lag * (values[k] - previous);
+      previous = values[k];
+      values[k] = direct * previous + (1 - direct) * state;
+    }
+  });
+  return values;
+}
+
+export interface Equalisers {
+  /** Transmit taps, one symbol apart, earliest first. */
+  readonly ffe?: readonly number[];
+  readonly ctle?: Ctle;
+}
+
+/** A CTLE's own response is taken to be over after this many of its slowest time constants, when 3e-4 is left. */
+const FILTER_TIME = 8;
+
+/** The pulse through both equalisers, lengthened by what they add. */
+export function equalise(pulse: PulseResponse, { ffe = [1], ctle }: Equalisers): PulseResponse {
+  const { interval } = pulse;
+  const filterTime = ctle ? FILTER_TIME / (2 * Math.PI * Math.min(...ctle.poles)) : 0;
+  const padded = new Float64Array(
+    requireCursors(lengthOf(pulse) + Math.ceil(filterTime / interval) + ffe.length) * SAMPLES,
+  );
+  padded.set(pulse.values);
+  const filtered = ctle ? applyCtle(padded, interval / SAMPLES, ctle) : padded;
+  return { interval, values: applyTaps(filtered, ffe, SAMPLES) };
+}

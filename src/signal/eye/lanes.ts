@@ -1,0 +1,105 @@
+/** The lanes that carry data through a channel, and what the victim's receiver sees of them. */
+import { InputError, type Warning } from "../../common/errors.js";
+import { formatQuantity } from "../../common/text.js";
+import { checkPort } from "../../network/network.js";
+import { interpolate } from "../../numeric/grid.js";
+import type { Corners, End, Subcircuit, Waveforms } from "../../transient/simulator.js";
+import {
+  type Bench,
+  type Channel,
+  endsOf,
+  makeBench,
+  portsOf,
+  probeOf,
+  rampOf,
+  sourcesOf,
+} from "../bench.js";
+import { runEdge, timeStepOf } from "../edge-run.js";
+import { pulseFromStep, type PulseResponse, requireCursors, SAMPLES } from "../pulse.js";
+import { read } from "../waveform.js";
+import { edgeOfEye, type EyeOptions } from "./options.js";
+import { cornersOf } from "./pattern.js";
+
+/** Steps in an edge. */
+const PARTS = 25;
+
+export interface Lanes {
+  readonly bench: Bench;
+  /** The time of a symbol and of its edge, in seconds. */
+  readonly interval: number;
+  readonly rise: number;
+  /** The driven ports of the victim, then of each aggressor. */
+  readonly driven: readonly (readonly number[])[];
+}
+
+export function makeLanes(channel: Channel, options: EyeOptions<Subcircuit>): Lanes {
+  const bench = makeBench(channel, options);
+  const { interval, rise } = edgeOfEye(options);
+  if (rise > interval * (1 + 1e-9))
+    throw new InputError(
+      "bad-option",
+      `an edge of ${formatQuantity(rise, "s")} is longer than a symbol of ${formatQuantity(interval, "s")}. Shorten it.`,
+    );
+  const aggressors = (options.aggressors ?? []).map((port) =>
+    portsOf(channel.topology, bench.drive, checkPort(channel.ports, port)),
+  );
+  const used = [...new Set([...bench.driven, ...bench.observed]), ...aggressors.flat()];
+  if (new Set(used).size < used.length)
+    throw new InputError(
+      "bad-port",
+      "an aggressor is named twice, or is the victim's own port. Name one port of each other lane.",
+    );
+  return { bench, interval, rise, driven: [bench.driven, ...aggressors] };
+}
+
+/** What the receiver sees over so many intervals, evenly sampled. */
+function receive({ bench, interval }: Lanes, waveforms: Waveforms, intervals: number): Float64Array {
+  const values = read(waveforms, probeOf(bench.observed, bench.drive));
+  return new Float64Array(intervals * SAMPLES).map((_, i) =>
+    interpolate(waveforms.time, values, (i * interval) / SAMPLES),
+  );
+}
+
+function endsFor({ bench, driven }: Lanes, levelsOf: (lane: number) => Corners): End[] {
+  const sources = driven.flatMap((ports, lane) => [...sourcesOf(bench, ports, levelsOf(lane), true)]);
+  return endsOf(bench, new Map(sources));
+}
+
+/** A linear source rests midway between its levels. A logic input has no such state, and rests low. */
+const restOf = ({ bench }: Lanes): number => (bench.options.driver ? 0 : 0.5);
+
+export interface LanePulse {
+  /** Before any equaliser. */
+  readonly pulse: PulseResponse;
+  /** The receiver's voltage midway through the lane's step. */
+  readonly middle: number;
+  readonly warnings: readonly Warning[];
+}
+
+/** The response to one symbol on a lane, counted from the victim's 0, with the others at rest. */
+export async function pulseOf(lanes: Lanes, lane: number): Promise<LanePulse> {
+  const { bench, interval, rise } = lanes;
+  const ends = endsFor(lanes, (other) => (other === lane ? rampOf(rise) : [[0, restOf(lanes)]]));
+  const { warnings, ...waveforms } = await runEdge(bench.channel, ends, { rise, parts: PARTS });
+  const stop = waveforms.time[waveforms.time.length - 1];
+  const step = receive(lanes, waveforms, requireCursors(Math.ceil(stop / interval) + 1));
+  return { pulse: pulseFromStep(step, interval), middle: (step[0] + step[step.length - 1]) / 2, warnings };
+}
+
+/** @param levels - For each lane, a logic level from 0 to 1 for each interval. */
+export async function runEveryBit(
+  lanes: Lanes,
+  levels: readonly Float64Array[],
+): Promise<{ values: Float64Array; warnings: readonly Warning[] }> {
+  const { bench, interval, rise } = lanes;
+  const { channel, observed } = bench;
+  const { time, voltages, warnings } = await channel.simulator.run({
+    ends: endsFor(lanes, (lane) => cornersOf(levels[lane], restOf(lanes), interval, rise)),
+    step: timeStepOf(channel, rise, PARTS),
+    stop: levels[0].length * interval,
+    probes: observed,
+  });
+  const byPort: Float64Array[] = [];
+  observed.forEach((port, i) => (byPort[port - 1] = voltages[i]));
+  return { values: receive(lanes, { time, voltages: byPort }, levels[0].length), warnings };
+}

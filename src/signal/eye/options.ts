@@ -1,0 +1,62 @@
+/** What can be asked of an eye. */
+import { InputError, requireChoice, requireInteger, requirePositive } from "../../common/errors.js";
+import type { BenchOptions } from "../bench.js";
+import type { Ctle, Equalisers } from "./equalise.js";
+import type { Mask } from "./measure.js";
+import { PRBS_ORDERS } from "./pattern.js";
+
+export interface EyeOptions<Circuit = string> extends BenchOptions<Circuit>, Equalisers {
+  /** In bits per second; 10e9 by default. PAM4 sends half as many symbols. The edge takes a quarter of one by default. */
+  readonly rate?: number;
+  readonly modulation?: "nrz" | "pam4";
+  /** The order of the sequence: 7, 9, 11, 13, 15, 20, 23 or 31. 15 by default. */
+  readonly prbs?: number;
+  /** How many bits are measured, after the start-up: by default 32,768 when superposed, and else 1,000. */
+  readonly bits?: number;
+  /** `superposition` is exact for linear ends, and the default for them. `transient` runs every bit in ngspice. */
+  readonly method?: "superposition" | "transient";
+  /** Other ports, or one port of each other pair, that carry data of their own at the same rate. */
+  readonly aggressors?: readonly number[];
+  readonly mask?: Mask;
+}
+
+export const DEFAULT_RATE = 10e9;
+/** A million bits take 500 MB of samples. */
+const MOST_BITS = 1_000_000;
+const MOST_TAPS = 32;
+
+const areTaps = (ffe: readonly number[]): boolean =>
+  ffe.length <= MOST_TAPS && ffe.every(Number.isFinite) && ffe.some((tap) => tap !== 0);
+
+const isCtle = ({ gain, zero, poles }: Ctle): boolean =>
+  Number.isFinite(gain) && [1, 2].includes(poles.length) && [zero, ...poles].every((f) => f > 0);
+
+const isMask = ({ width, height, top = 0 }: Mask): boolean =>
+  width > 0 && width <= 1 && height > 0 && top >= 0 && top <= width;
+
+export function checkEyeOptions(options: EyeOptions<unknown>): void {
+  const { method, ffe, ctle, mask } = options;
+  requireChoice("modulation", options.modulation, ["nrz", "pam4"]);
+  requireChoice("prbs", options.prbs, PRBS_ORDERS);
+  requireChoice("method", method, ["superposition", "transient"]);
+  requireInteger("bits", options.bits, 64, MOST_BITS);
+  const fail = (message: string): never => {
+    throw new InputError("bad-option", message);
+  };
+  if (method === "superposition" && (options.driver || options.receiver))
+    fail("superposition needs linear ends. With a driver or receiver of your own, use the transient method.");
+  if (ffe && !areTaps(ffe)) fail(`give 1 to ${MOST_TAPS} FFE taps, such as -0.1,0.75,-0.15.`);
+  if (ctle && !isCtle(ctle)) fail("a CTLE has a gain in dB, a zero and one or two poles, all above 0 Hz.");
+  if (mask && !isMask(mask))
+    fail("a mask has a width of up to 1 UI, a height above 0 V, and a top no wider than its width.");
+}
+
+/** The time of a symbol and of its edge, in seconds. */
+export function edgeOfEye({ rate = DEFAULT_RATE, modulation, rise }: EyeOptions<unknown>): {
+  interval: number;
+  rise: number;
+} {
+  requirePositive("rate", rate);
+  const interval = (modulation === "pam4" ? 2 : 1) / rate;
+  return { interval, rise: rise ?? interval / 4 };
+}

@@ -1,0 +1,73 @@
+/** What measurements ask of an engine: the voltages at the ports of one channel, between given ends. */
+import type { Warning } from "../common/errors.js";
+
+/** A SPICE subcircuit's definition, with any includes written out. */
+export interface Subcircuit {
+  readonly name: string;
+  readonly pins: number;
+  readonly text: string;
+}
+
+/** A voltage through straight lines between (time, volts) corners. It holds its first and last values. */
+export type Corners = readonly (readonly [number, number])[];
+
+interface Pad {
+  /** From the port to ground, in farads. */
+  readonly capacitance: number;
+}
+
+export interface LinearEnd extends Pad {
+  readonly kind: "linear";
+  /** To ground, or behind the source; `Infinity` is open. In ohms. */
+  readonly resistance: number;
+  readonly source?: Corners;
+}
+
+/**
+ * With a source it is a driver, whose pins are `in out ref`. Without one it is a receiver: `pad ref`, or `pad out ref`
+ * to be read at `out`.
+ */
+export interface SubcircuitEnd extends Pad {
+  readonly kind: "subcircuit";
+  readonly circuit: Subcircuit;
+  readonly source?: Corners;
+}
+
+/** What one port is connected to. */
+export type End = LinearEnd | SubcircuitEnd;
+
+export function areLinear(ends: readonly End[]): ends is readonly LinearEnd[] {
+  return ends.every(({ kind }) => kind === "linear");
+}
+
+export interface Transient {
+  /** One for each port. */
+  readonly ends: readonly End[];
+  /** The longest time between samples, and the end, in seconds. */
+  readonly step: number;
+  readonly stop: number;
+  /** The ports to read, counted from 1. */
+  readonly probes: readonly number[];
+}
+
+/** Sampled voltages, taken as straight between samples. */
+export interface Waveforms {
+  /** In seconds, rising from 0. */
+  readonly time: Float64Array;
+  /** In volts, one list for each port. */
+  readonly voltages: readonly Float64Array[];
+}
+
+export interface Simulated extends Waveforms {
+  readonly warnings: readonly Warning[];
+}
+
+/** The installed ngspice, or the one that comes with nutl. */
+export type EngineName = "native" | "embedded";
+
+/** An engine that is bound to one channel. */
+export interface Simulator {
+  readonly engine: EngineName;
+  /** Starts from the DC operating point. The result has a list for each probe, in their order. */
+  run(transient: Transient): Promise<Simulated>;
+}
