@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { parseCheckDocument, readChannels, readLimits } from "../../src/formats/check-file.js";
 import { parseGolden } from "../../src/formats/csv.js";
 import { parseModel } from "../../src/formats/model-reader.js";
-import { parseNetlist } from "../../src/formats/netlist.js";
+import { parseNetlist } from "../../src/formats/spice/netlist.js";
 import { parseStudyDocument, readDistributions } from "../../src/formats/study-file.js";
 import { parseTouchstone } from "../../src/formats/touchstone/read.js";
 import { parseWElement } from "../../src/formats/w-element/read.js";
