@@ -126,18 +126,27 @@ export function statesOf(
   return { voltages: state(1), currents: state(-1) };
 }
 
+/** The reference of each port, from one for all or one for each. */
+export function checkReferences(
+  ports: number,
+  reference: number | readonly number[] = STANDARD_REFERENCE,
+): readonly number[] {
+  const references = typeof reference === "number" ? new Array<number>(ports).fill(reference) : reference;
+  if (references.length !== ports || !references.every((r) => r > 0 && Number.isFinite(r))) {
+    throw new InputError(
+      "bad-option",
+      `the reference is ${[reference].flat().join(", ")}. Give one positive impedance, or one for each of the ${ports} ports.`,
+    );
+  }
+  return references;
+}
+
 /** The same network, seen from other real reference impedances in ohms. */
 export function renormalise(
   network: Network,
   reference: number | readonly number[] = STANDARD_REFERENCE,
 ): Network {
-  const references = typeof reference === "number" ? network.references.map(() => reference) : reference;
-  if (references.length !== network.ports || !references.every((r) => r > 0 && Number.isFinite(r))) {
-    throw new InputError(
-      "bad-option",
-      `the reference is ${references.join(", ")}. Give one positive impedance, or one for each port.`,
-    );
-  }
+  const references = checkReferences(network.ports, reference);
   if (references.every((r, i) => r === network.references[i])) return network;
   const result = emptyNetwork(network.frequencies, references);
   network.frequencies.forEach((frequency, k) => {

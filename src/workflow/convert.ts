@@ -1,7 +1,7 @@
 /** Touchstone files from any input. */
 import { InputError } from "../common/errors.js";
 import { touchstoneChunks, type TouchstoneOptions } from "../formats/touchstone/write.js";
-import { type Network, renormalise } from "../network/network.js";
+import { checkReferences, type Network, renormalise } from "../network/network.js";
 import { checkOutputs, writeOutputs } from "../host/files.js";
 
 /** Other tools take the number of ports from the extension, so a wrong one is refused. */
@@ -15,17 +15,18 @@ export function checkTouchstonePath(path: string, ports: number, inputs: readonl
   checkOutputs([path], inputs);
 }
 
-/** Version 2 is the default for a path that ends in `.ts`. */
+/** Version 2 is the default for a path that ends in `.ts`, and for unequal references, which version 1 cannot hold. */
 export function writeTouchstone(
   path: string,
   network: Network,
-  options: TouchstoneOptions & { reference?: number },
+  options: TouchstoneOptions & { reference?: number | readonly number[] },
   inputs: readonly string[],
 ): string[] {
   checkTouchstonePath(path, network.ports, inputs);
-  const { version = /\.ts$/i.test(path) ? 2 : 1, reference } = options;
+  const references = checkReferences(network.ports, options.reference);
+  const { version = /\.ts$/i.test(path) || new Set(references).size > 1 ? 2 : 1 } = options;
   return writeOutputs(
-    [[path, () => touchstoneChunks(renormalise(network, reference), { ...options, version })]],
+    [[path, () => touchstoneChunks(renormalise(network, references), { ...options, version })]],
     inputs,
   );
 }

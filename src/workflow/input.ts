@@ -3,11 +3,14 @@ import { basename } from "node:path";
 import { InputError, type Warning } from "../common/errors.js";
 import type { FieldCache } from "../field/solve-section.js";
 import type { LineDescription, Settings } from "../formats/line/read.js";
+import type { Link } from "../link/link.js";
 import type { Macromodel } from "../macromodel/model/model.js";
 import type { Network } from "../network/network.js";
+import type { Band, SweepRequest } from "../network/sweep.js";
+import { lineTopology, type Topology } from "../network/topology.js";
 import type { Subcircuit } from "../spice/deck.js";
 
-/** A line file's content, held in memory. */
+/** A line or link file's content, held in memory. */
 export interface LineText {
   /** YAML or JSON. */
   readonly text: string;
@@ -15,12 +18,15 @@ export interface LineText {
   readonly path?: string;
 }
 
-/** The path of a line file, Touchstone file, saved model or subcircuit; or a line, network or model in memory. */
+/** The path of a line, link or Touchstone file, saved model or subcircuit; or a line, link, network or model in memory. */
 export type Source = string | LineText | Network | Macromodel;
 
-export interface InputOptions {
-  /** Values in place of a line file's parameters. */
+/** `from` and `to`, in Hz, cut data to a band, or set the sweep of a line or link. */
+export interface InputOptions extends Band {
+  /** Values in place of a line or link file's parameters. */
   readonly set?: Settings;
+  /** What to do with a two-port file whose S12 and S22 are all zero; `complete` by default. */
+  readonly onePath?: "complete" | "keep";
 }
 
 export interface OpenLine {
@@ -28,7 +34,14 @@ export interface OpenLine {
   readonly cache: FieldCache;
 }
 
-export type Input = {
+export interface OpenLink extends Link<BlockInput> {
+  /** The names of its parameters. */
+  readonly parameters: readonly string[];
+  /** Its through paths and pairs, if the file says them. */
+  readonly topology?: Topology;
+}
+
+interface Opened {
   /** A valid SPICE name. */
   readonly name: string;
   /** How messages refer to it. */
@@ -36,15 +49,76 @@ export type Input = {
   /** Every file that was read. */
   readonly files: readonly string[];
   readonly warnings: readonly Warning[];
-} & (
-  | { readonly kind: "line"; readonly line: OpenLine }
-  | { readonly kind: "network"; readonly network: Network }
-  | { readonly kind: "model"; readonly model: Macromodel }
-  | { readonly kind: "subcircuit"; readonly circuit: Subcircuit; readonly ports: number }
-);
+}
+
+interface LineInput extends Opened {
+  readonly kind: "line";
+  readonly line: OpenLine;
+  /** In place of the description's sweep. */
+  readonly sweep?: SweepRequest;
+}
+
+interface LinkInput extends Opened {
+  readonly kind: "link";
+  readonly link: OpenLink;
+  readonly sweep: SweepRequest;
+}
+
+export type DataInput = Opened &
+  (
+    | { readonly kind: "network"; readonly network: Network }
+    | { readonly kind: "model"; readonly model: Macromodel }
+  );
+
+/** What has parameters and a sweep, and is solved for its S-parameters: a line or a link. */
+export type Design = LineInput | LinkInput;
+
+/** What a block of a link may stand for. */
+export type BlockInput = LineInput | DataInput;
+
+export type Input =
+  | Design
+  | DataInput
+  | (Opened & { readonly kind: "subcircuit"; readonly circuit: Subcircuit; readonly ports: number });
+
+export const DESIGNS = ["line", "link"] as const;
+/** The kinds whose S-parameters are known without a simulator. */
+export const LINEAR = [...DESIGNS, "network", "model"] as const;
+
+export function isDesign(input: Input): input is Design {
+  return input.kind === "line" || input.kind === "link";
+}
+
+export function portsOf(input: Input): number {
+  if (input.kind === "line") return 2 * input.line.description.conductors;
+  if (input.kind === "link") return input.link.ports.length;
+  return (input.kind === "network" ? input.network : input.kind === "model" ? input.model : input).ports;
+}
+
+/** The names that `set` may give. */
+export function parametersOf(input: Input): readonly string[] {
+  if (input.kind === "line") return input.line.description.parameters;
+  return input.kind === "link" ? input.link.parameters : [];
+}
+
+/** Whether any of it is drawn at random. */
+export function isRandom(input: Input): boolean {
+  if (input.kind === "line") return input.line.description.random;
+  return (
+    input.kind === "link" &&
+    input.link.blocks.some((block) => block.kind === "input" && isRandom(block.input))
+  );
+}
+
+/** Its through paths and pairs, if they are known without looking at its S-parameters. */
+export function knownTopology(input: Input): Topology | undefined {
+  if (input.kind === "line") return lineTopology(input.line.description.conductors);
+  return input.kind === "link" ? input.link.topology : undefined;
+}
 
 export const NOUNS = {
   line: "a line file",
+  link: "a link file",
   network: "a Touchstone file",
   model: "a saved model",
   subcircuit: "a subcircuit",
@@ -61,4 +135,7 @@ export function requireKind<Kind extends Input["kind"]>(
   );
 }
 
-export const stemOf = (path: string): string => basename(path).replace(/(\.model)?\.[^.]*$/i, "");
+export const stemOf = (path: string): string =>
+  basename(path)
+    .replace(/\.gz$/i, "")
+    .replace(/(\.model)?\.[^.]*$/i, "");

@@ -1,27 +1,21 @@
 /** Opens whatever a command is given. The readers of each kind load only when they are needed. */
-import { InputError } from "../common/errors.js";
-import type { Settings } from "../formats/line/read.js";
-import { MODEL_KIND } from "../formats/model-writer.js";
-import { parseTouchstone, type TouchstoneResult } from "../formats/touchstone/read.js";
+import { InputError, requireChoice } from "../common/errors.js";
+import { parseNetwork } from "../formats/network-file.js";
+import type { TouchstoneResult } from "../formats/touchstone/read.js";
 import { readText } from "../host/files.js";
-import { spiceName } from "../spice/subcircuit.js";
-import { type Input, type InputOptions, NOUNS, type Source, stemOf } from "./input.js";
+import { checkBand } from "../network/sweep.js";
+import { type Input, type InputOptions, isDesign, NOUNS, type Source } from "./input.js";
+import { cutData, kindOf, openNetwork } from "./open-data.js";
 import { openModel } from "./open-model.js";
 import { openSubcircuit, splitName } from "./open-subcircuit.js";
 
-function kindOf(path: string, text: string): Input["kind"] {
-  if (/\.([syzhg]\d+p|ts)$/i.test(path)) return "network";
-  if (/^\s*\{/.test(text) && text.includes(`"${MODEL_KIND}"`)) return "model";
-  if (/\.(ya?ml|json)$/i.test(path) || /^\s*"?segments"?\s*:/m.test(text)) return "line";
-  return /\.(cir|sp|spi|spice|sub|subckt|lib|ckt|inc)$/i.test(path) || /^\s*\.subckt\b/im.test(text)
-    ? "subcircuit"
-    : "network";
+async function openDesign(text: string, path: string, { set, from, to }: InputOptions): Promise<Input> {
+  return (await import("./open-design.js")).readDesign(text, path).open({ set, from, to });
 }
 
-async function openAny(source: Source, set: Settings | undefined): Promise<Input> {
+async function openAny(source: Source, options: InputOptions): Promise<Input> {
   if (typeof source !== "string") {
-    if ("text" in source)
-      return (await import("./line.js")).openLine(source.text, source.path ?? "line", { set });
+    if ("text" in source) return openDesign(source.text, source.path ?? "line", options);
     const common = { name: "channel", files: [], warnings: [] };
     return "poles" in source
       ? { ...common, kind: "model", label: "the model", model: source }
@@ -32,21 +26,23 @@ async function openAny(source: Source, set: Settings | undefined): Promise<Input
   const kind = wanted ? "subcircuit" : kindOf(path, text);
   if (kind === "subcircuit") return openSubcircuit(source);
   if (kind === "model") return openModel(text, path);
-  if (kind === "line") return (await import("./line.js")).openLine(text, path, { set });
-  return { kind, name: spiceName(stemOf(path)), label: path, files: [path], ...parseTouchstone(text, path) };
+  return kind === "network" ? openNetwork(text, path, options) : openDesign(text, path, options);
 }
 
-export async function openInput(source: Source, { set }: InputOptions = {}): Promise<Input> {
-  const input = await openAny(source, set);
-  if (input.kind !== "line" && Object.keys(set ?? {}).length > 0)
-    throw new InputError(
-      "bad-option",
-      `${input.label} is ${NOUNS[input.kind]}, and has no parameters to set.`,
-    );
-  return input;
+export async function openInput(source: Source, options: InputOptions = {}): Promise<Input> {
+  checkBand(options);
+  requireChoice("onePath", options.onePath, ["complete", "keep"]);
+  const input = await openAny(source, options);
+  if (isDesign(input)) return input;
+  const refuse = (lack: string): never => {
+    throw new InputError("bad-option", `${input.label} is ${NOUNS[input.kind]}, and has no ${lack}.`);
+  };
+  if (Object.keys(options.set ?? {}).length > 0) refuse("parameters to set");
+  if (input.kind !== "subcircuit") return cutData(input, options);
+  return options.from === undefined && options.to === undefined ? input : refuse("band to cut");
 }
 
 /** Reads a Touchstone file of any version, as single-ended S-parameters. */
 export function readTouchstone(path: string): TouchstoneResult {
-  return parseTouchstone(readText(path), path);
+  return parseNetwork(readText(path), path);
 }

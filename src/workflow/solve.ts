@@ -1,37 +1,51 @@
-/** S-parameters of a line file. */
-import type { Tinypool } from "tinypool";
-import { type Control, controlOf } from "../common/control.js";
-import { InputError, requireInteger, type Warning } from "../common/errors.js";
+/** S-parameters of a line or link. */
+import { type Control, controlOf, warnEarly } from "../common/control.js";
+import { distinctWarnings, InputError, type Warning } from "../common/errors.js";
+import { requireNetworkSize } from "../common/limits.js";
 import { formatError } from "../common/text.js";
-import { validateRlgc } from "../field/rlgc/passive-matrices.js";
-import { mapRlgc, type RlgcModel } from "../field/rlgc/rlgc.js";
 import { type AlongOptions, type LineState, solveAlong } from "../line/along.js";
-import type { Line } from "../line/line.js";
-import { type LineOptions, type LineSolution, SOLVE_TOLERANCE, solveLine } from "../line/solve.js";
-import { DEFAULT_RISE } from "../signal/bench.js";
-import { linspace, logspace, sortedDistinct } from "../numeric/grid.js";
-import { fromRows, zeros } from "../numeric/matrix.js";
-import { type Input, type InputOptions, type LineText, requireKind } from "./input.js";
+import { type LineSolution, SOLVE_TOLERANCE } from "../line/solve.js";
+import {
+  checkFrequencies,
+  checkReferences,
+  type Network,
+  renormalise,
+  selectSamples,
+} from "../network/network.js";
+import { lateEchoes, mergeSamples, midpoints } from "../network/sweep.js";
+import { intervalOf } from "../numeric/grid.js";
+import {
+  type Design,
+  DESIGNS,
+  type InputOptions,
+  type LineText,
+  type OpenLine,
+  portsOf,
+  requireKind,
+} from "./input.js";
+import { solveFields } from "./line.js";
 import { openInput } from "./open.js";
-import type { OpenLine } from "./input.js";
-import { flightTimes, lineWarnings, solveFields } from "./line.js";
-import { defaultWorkers, startWorkers } from "../host/pool.js";
+import { lineSolver, type Solver, type SolverOptions } from "./solve-line.js";
+import {
+  coarseWarnings,
+  defaultTop,
+  fitGrid,
+  followDelay,
+  isOpen,
+  mostSteps,
+  narrowed,
+  requestedSweep,
+  type Sweep,
+  sweepOfDesign,
+} from "./sweep.js";
 
-/** Per-metre matrices as rows, in SI units, with C and G in Maxwell form. */
-export interface RlgcRows {
-  readonly L: readonly (readonly number[])[];
-  readonly C: readonly (readonly number[])[];
-  readonly R?: readonly (readonly number[])[];
-  readonly G?: readonly (readonly number[])[];
-}
+export type { RlgcRows } from "./solve-line.js";
 
-export interface SolveOptions extends InputOptions, Omit<LineOptions, "nominal"> {
-  /** The uniform line that each section is a perturbation of: its mean, its start, or your own, at a frequency in Hz. */
-  readonly nominal?: "mean" | "start" | RlgcRows | ((frequency: number) => RlgcRows);
+export interface SolveOptions extends InputOptions, SolverOptions {
   /** In Hz, rising, in place of the file's sweep. */
   readonly frequencies?: ArrayLike<number>;
-  /** The most threads to use if the sweep is long; by default one for each core. */
-  readonly workers?: number;
+  /** The reference impedance of every port, or of each, in ohms; 50 by default. */
+  readonly reference?: number | readonly number[];
 }
 
 export interface SolveResult extends LineSolution {
@@ -44,118 +58,140 @@ export interface SolveResult extends LineSolution {
   readonly warnings: readonly Warning[];
 }
 
-/** With no sweep in the file, the band reaches this many times the inverse of the edge's time. */
-const BAND_PER_EDGE = 3;
-const DEFAULT_POINTS = 241;
-/** A fit gets eight samples for each turn of the slowest mode's phase, within these bounds. */
-const FIT_POINTS = { least: 200, most: 20_000 };
-
-export function sweepOf({ description }: OpenLine, rise = DEFAULT_RISE): Float64Array {
-  return description.sweep ?? linspace(0, Number((BAND_PER_EDGE / rise).toPrecision(3)), DEFAULT_POINTS);
+/** A result, with what the later stages need of it. */
+export interface Solved extends SolveResult {
+  /** The time of flight of each mode or path, fastest first, in seconds. */
+  readonly flights: number[];
+  /** The design's own sweep, which the network's frequencies include. */
+  readonly sweep: Sweep;
 }
 
-/** The sweep, filled in so that nothing hides between samples: from DC, through the skin effect's onset, and densely. */
-function fitGrid(sweep: Float64Array, flight: number): Float64Array {
-  const top = sweep[sweep.length - 1];
-  if (top === 0)
-    throw new InputError("bad-sweep", "the sweep holds 0 Hz alone, which cannot be fitted. Give it a band.");
-  const widest = top / Math.min(FIT_POINTS.most, Math.max(FIT_POINTS.least, 8 * flight * top));
-  const edges = sortedDistinct([0, ...sweep]);
-  const filled = edges
-    .slice(1)
-    .flatMap((to, k) => [
-      ...linspace(edges[k], to, 1 + Math.ceil((to - edges[k]) / widest - 1e-6)).subarray(1),
-    ]);
-  const lowest = Math.min(top * 1e-6, 1e-4 / flight);
-  const low =
-    filled[0] > 4 * lowest
-      ? logspace(lowest, filled[0] / 2, Math.ceil(3 * Math.log10(filled[0] / lowest)))
-      : [];
-  return Float64Array.from([0, ...low, ...filled]);
+export interface DesignSolveOptions extends SolveOptions {
+  /** The fastest edge in seconds, which sets the band of a design that has no sweep. */
+  readonly rise?: number;
 }
 
-function nominalModel(nominal: RlgcRows | ((frequency: number) => RlgcRows), n: number): RlgcModel {
-  return (frequency) => {
-    const rows = typeof nominal === "function" ? nominal(frequency) : nominal;
-    const rlgc = mapRlgc((key) => {
-      const own = rows[key] ?? [];
-      if (rows[key] && !(own.length === n && own.every((values) => values.length === n)))
-        throw new InputError("bad-option", `the nominal ${key} must be ${n} x ${n}.`);
-      return rows[key] ? fromRows(own) : zeros(n);
-    });
-    validateRlgc(rlgc, " in the nominal line");
-    return rlgc;
+/** The sweep is halved while late echoes are larger than this, but no more often than so. */
+const ECHOES = { most: 0.01, halvings: 3 };
+
+export function sweepOf({ description }: OpenLine, rise?: number): Float64Array {
+  return requestedSweep({ frequencies: description.sweep }, defaultTop(rise)).frequencies;
+}
+
+function merged(a: LineSolution, b: LineSolution): LineSolution {
+  return {
+    ...(a.order >= b.order ? a : b),
+    network: mergeSamples(a.network, b.network),
+    sections: Math.max(a.sections, b.sections),
+    slices: Math.max(a.slices, b.slices),
+    estimatedError: Math.max(a.estimatedError, b.estimatedError),
   };
 }
 
-async function solveThreaded(
-  line: Line,
-  frequencies: Float64Array,
-  options: SolveOptions,
-): Promise<LineSolution> {
-  const { nominal, workers = defaultWorkers() } = options;
-  requireInteger("workers", workers, 1, 256);
-  let pool: Tinypool | undefined;
-  try {
-    const own =
-      typeof nominal === "string" || nominal === undefined ? nominal : nominalModel(nominal, line.conductors);
-    return await solveLine(line, frequencies, { ...options, nominal: own }, async () => {
-      if (workers === 1) return undefined;
-      const started = (pool = await startWorkers(workers));
-      return { size: workers, run: (task) => started.run(task, { name: "solveBlock" }) };
-    });
-  } finally {
-    await pool?.destroy();
-  }
+function samplesAt(network: Network, frequencies: Float64Array): Network {
+  if (frequencies.length === network.frequencies.length) return network;
+  const grid = [...network.frequencies, Infinity];
+  return selectSamples(
+    network,
+    Array.from(frequencies, (f) => intervalOf(grid, f)),
+  );
 }
 
-/** @param dense - Solves on a grid fit for fitting, which holds every frequency of the sweep. */
-export async function solveInput(
-  input: Input & { kind: "line" },
-  options: SolveOptions,
-  dense = false,
-): Promise<SolveResult & { flights: number[] }> {
-  const sweep = options.frequencies ? Float64Array.from(options.frequencies) : sweepOf(input.line);
-  const fields = await solveFields(input.line, options);
-  const top = sweep[sweep.length - 1];
-  const flights = dense ? flightTimes(fields.line, top) : [];
-  const solution = await solveThreaded(
-    fields.line,
-    dense ? fitGrid(sweep, flights[flights.length - 1]) : sweep,
-    options,
-  );
-  const { tolerance = SOLVE_TOLERANCE } = options;
-  const toleranceMet = solution.estimatedError <= tolerance;
-  const warnings = [...input.warnings, ...lineWarnings(input.line.description, fields, top)];
-  if (!toleranceMet) {
-    const advice =
-      options.sections === undefined && options.order === undefined
-        ? "Rounding allows no less."
-        : "Use more sections or a higher order, or leave them automatic.";
-    warnings.push({
-      code: "tolerance-missed",
-      message: `The error in S is about ${formatError(solution.estimatedError)}, above the tolerance of ${formatError(tolerance)}. ${advice}`,
-    });
+/** Halves the steps of a sweep while a badly matched line still rings at the end of its time window. */
+async function followEchoes(
+  solver: Solver,
+  start: { solution: LineSolution; frequencies: Float64Array },
+  most: number,
+): Promise<{ solution: LineSolution; frequencies: Float64Array }> {
+  let { solution, frequencies } = start;
+  for (let round = 0; round < ECHOES.halvings && 2 * frequencies.length <= most; round++) {
+    if (lateEchoes(samplesAt(solution.network, frequencies)) <= ECHOES.most) break;
+    const between = midpoints(frequencies);
+    solution = merged(solution, await solver.solve(between));
+    frequencies = Float64Array.from([...frequencies, ...between]).sort();
   }
+  return { solution, frequencies };
+}
+
+function toleranceWarnings(error: number, tolerance: number, options: SolverOptions): Warning[] {
+  if (!(error > tolerance)) return [];
+  const advice =
+    options.sections === undefined && options.order === undefined
+      ? "Rounding allows no less."
+      : "Use more sections or a higher order, or leave them automatic.";
+  const message = `The error in S is about ${formatError(error)}, above the tolerance of ${formatError(tolerance)}. ${advice}`;
+  return [{ code: "tolerance-missed", message }];
+}
+
+async function solverOf(input: Design, top: number, options: SolverOptions): Promise<Solver> {
+  if (input.kind === "line") return lineSolver(input.line, top, options);
+  throw new InputError("wrong-input", `${input.label} is a link.`);
+}
+
+/**
+ * @param dense - Solves on a grid fit for fitting and for transients: even steps from DC that follow the delay, a few
+ * decades below the first, and every frequency of the sweep.
+ */
+export async function solveInput(input: Design, options: DesignSolveOptions, dense = false): Promise<Solved> {
+  const ports = portsOf(input);
+  const asked: Sweep = options.frequencies
+    ? { frequencies: Float64Array.from(options.frequencies), given: "spots" }
+    : sweepOfDesign(input, options.rise);
+  checkFrequencies(asked.frequencies);
+  const references = checkReferences(ports, options.reference);
+  requireNetworkSize(input.label, ports, asked.frequencies.length);
+
+  const solver = await solverOf(input, asked.frequencies[asked.frequencies.length - 1], options);
+  const flight = solver.flights[solver.flights.length - 1] ?? 0;
+  const most = mostSteps(ports, dense);
+  const own = followDelay(dense ? asked : narrowed(asked, flight, most), flight, most);
+  const grid = dense ? fitGrid(own, flight) : own;
+  requireNetworkSize(input.label, ports, grid.length);
+  const known = [
+    ...input.warnings,
+    ...solver.warnings(own[own.length - 1]),
+    ...(dense ? [] : coarseWarnings(asked, own, flight)),
+  ];
+  warnEarly(options, known);
+
+  const first = { solution: await solver.solve(grid), frequencies: own };
+  const { solution, frequencies } = isOpen(asked) ? await followEchoes(solver, first, most) : first;
+  const { tolerance = SOLVE_TOLERANCE } = options;
   return {
     ...solution,
+    network: renormalise(solution.network, references),
     name: input.name,
     tolerance,
-    toleranceMet,
-    crossSections: fields.crossSections,
-    fieldError: fields.fieldError,
-    flights,
-    warnings,
+    toleranceMet: solution.estimatedError <= tolerance,
+    crossSections: solver.crossSections,
+    fieldError: solver.fieldError,
+    flights: solver.flights,
+    sweep: { ...asked, frequencies },
+    warnings: distinctWarnings([...known, ...toleranceWarnings(solution.estimatedError, tolerance, options)]),
   };
 }
 
-/** S-parameters of a line, at 50 ohm. N conductors give ports 1..N at z = 0 and N+1..2N at the far end. */
-export async function solve(line: string | LineText, options: SolveOptions = {}): Promise<SolveResult> {
-  const { flights: _, ...result } = await solveInput(
-    requireKind(await openInput(line, options), "line"),
-    options,
-  );
+/** What a user is told of a solution. */
+export function resultOf({ flights: _flights, sweep: _sweep, ...result }: Solved): SolveResult {
   return result;
+}
+
+/** The samples to write to a Touchstone file, out of a dense solution, with a warning if they are too few. */
+export async function sweptNetwork(
+  input: Design,
+  { network, flights, sweep }: Solved,
+  options: Control & Pick<DesignSolveOptions, "rise" | "workers">,
+): Promise<{ network: Network; warnings: readonly Warning[] }> {
+  const warnings = coarseWarnings(sweep, sweep.frequencies, flights[flights.length - 1] ?? 0);
+  // A file may have more samples, or a narrower band, than a fit.
+  if (warnings.length > 0 && isOpen(sweep))
+    return solveInput(input, { ...controlOf(options), rise: options.rise, workers: options.workers });
+  return { network: samplesAt(network, sweep.frequencies), warnings };
+}
+
+/** S-parameters of a line or link. A line of N conductors has ports 1..N at z = 0 and N+1..2N at the far end. */
+export async function solve(line: string | LineText, options: SolveOptions = {}): Promise<SolveResult> {
+  return resultOf(await solveInput(requireKind(await openInput(line, options), ...DESIGNS), options));
 }
 
 /** Voltages and currents along a line at one frequency, between any source and load impedances. */

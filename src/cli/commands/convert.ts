@@ -1,13 +1,12 @@
 import type { Command } from "commander";
-import { KINDS } from "../../formats/units.js";
-import { withSet } from "../flags/input.js";
-import { choice, quantityOf } from "../flags/values.js";
+import { withInput, withReference } from "../flags/input.js";
+import { choice } from "../flags/values.js";
 import { run } from "../run.js";
 import { wrote } from "../results.js";
 
 interface Flags {
   readonly output: string;
-  readonly reference: number;
+  readonly reference: number | number[];
   readonly touchstone?: "1" | "2";
   readonly format?: "ri" | "ma" | "db";
 }
@@ -16,12 +15,13 @@ export function addConvert(program: Command): void {
   const command = program
     .command("convert")
     .description("write any input as a plain Touchstone file")
-    .argument("<input>", "a Touchstone file, line file or saved model")
+    .argument("<input>", "a Touchstone, line or link file, or a saved model")
     .requiredOption("-o, --output <file>", "the Touchstone file")
-    .option("--reference <ohms>", "the reference impedance", quantityOf(KINDS.resistance), 50)
-    .addOption(choice("--touchstone <version>", "default: 1, or 2 for a .ts file", ["1", "2"]))
+    .addOption(
+      choice("--touchstone <version>", "default: 1, or 2 for a .ts file or unequal references", ["1", "2"]),
+    )
     .addOption(choice("--format <format>", "default: ri", ["ri", "ma", "db"]));
-  run<Flags>(withSet(command), async (options, source) => {
+  run<Flags>(withInput(withReference(command)), async (options, source) => {
     const input = await (await import("../../workflow/open.js")).openInput(source, options);
     const { network, warnings } = await (await import("../../workflow/info.js")).networkOf(input, options);
     const { output, reference, format, touchstone } = options;

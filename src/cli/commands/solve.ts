@@ -3,9 +3,9 @@ import { formatBand, plural } from "../../common/text.js";
 import { KINDS } from "../../formats/units.js";
 import { solveRows } from "../../report/rows/line.js";
 import type { SolveOptions } from "../../workflow/solve.js";
-import { withSet } from "../flags/input.js";
+import { withBand, withReference, withSet } from "../flags/input.js";
 import { choice, integer, quantityOf } from "../flags/values.js";
-import { requireKind } from "../../workflow/input.js";
+import { DESIGNS, portsOf, requireKind } from "../../workflow/input.js";
 import { run } from "../run.js";
 import { wrote } from "../results.js";
 
@@ -23,37 +23,49 @@ export function addSolve(program: Command): void {
     )
     .option("--tolerance <x>", "bound on the error in S (default aim: 1e-4)", quantityOf(KINDS.ratio))
     .option("--workers <n>", "the most threads (default: one for each core)", integer);
-  run<SolveOptions & { output?: string }>(withSet(command), async (options, line) => {
-    const { openInput } = await import("../../workflow/open.js");
-    const { checkTouchstonePath, writeTouchstone } = await import("../../workflow/convert.js");
-    const input = requireKind(await openInput(line, options), "line");
-    const ports = 2 * input.line.description.conductors;
-    const { output = `${input.name}.s${ports}p` } = options;
-    checkTouchstonePath(output, ports, input.files);
-    const { network, flights, ...result } = await (
-      await import("../../workflow/solve.js")
-    ).solveInput(input, options);
-    const files = writeTouchstone(
-      output,
-      network,
-      { comments: [`${input.name}; the first half of the ports is at z = 0`] },
-      input.files,
-    );
-    const band = [network.frequencies[0], network.frequencies[network.frequencies.length - 1]];
-    return {
-      json: { ...result, ports, points: network.frequencies.length, band, files },
-      text: [
-        [
+  run<SolveOptions & { output?: string }>(
+    withBand(withSet(withReference(command))),
+    async (options, line) => {
+      const { openInput } = await import("../../workflow/open.js");
+      const { checkTouchstonePath, writeTouchstone } = await import("../../workflow/convert.js");
+      const input = requireKind(await openInput(line, options), ...DESIGNS);
+      const ports = portsOf(input);
+      const { output = `${input.name}.s${ports}p` } = options;
+      checkTouchstonePath(output, ports, input.files);
+      const { resultOf, solveInput } = await import("../../workflow/solve.js");
+      const { network, ...result } = resultOf(await solveInput(input, options));
+      const files = writeTouchstone(
+        output,
+        network,
+        {
+          comments: [`${input.name}; the first half of the ports is at z = 0`],
+          reference: network.references,
+        },
+        input.files,
+      );
+      const band = [network.frequencies[0], network.frequencies[network.frequencies.length - 1]];
+      return {
+        json: {
+          ...result,
+          ports,
+          points: network.frequencies.length,
+          band,
+          references: network.references,
+          files,
+        },
+        text: [
           [
-            "Network",
-            `${plural(ports, "port")}, ${plural(network.frequencies.length, "point")}, ${formatBand(band)}`,
+            [
+              "Network",
+              `${plural(ports, "port")}, ${plural(network.frequencies.length, "point")}, ${formatBand(band)}`,
+            ],
+            ...solveRows(result),
+            ...wrote(files),
           ],
-          ...solveRows(result),
-          ...wrote(files),
         ],
-      ],
-      warnings: result.warnings,
-      missed: options.tolerance !== undefined && !result.toleranceMet,
-    };
-  });
+        warnings: result.warnings,
+        missed: options.tolerance !== undefined && !result.toleranceMet,
+      };
+    },
+  );
 }
