@@ -1,43 +1,131 @@
-/** Reads a saved model. */
-import * as z from "zod";
+/** Reads a saved model. Nothing that is read is called passive: that is for the proof to say. */
 import { InputError } from "../common/errors.js";
 import { oneLine } from "../common/text.js";
-import type { Macromodel } from "../macromodel/model/model.js";
+import {
+  type Block,
+  type Joined,
+  type Macromodel,
+  type Modal,
+  type Rational,
+  withoutPoles,
+} from "../macromodel/model/model.js";
+import type { Complex } from "../numeric/complex.js";
+import { fromParts } from "../numeric/complex-matrix.js";
+import { sum } from "../numeric/grid.js";
 import { fromRows } from "../numeric/matrix.js";
-import { type Field, mapping, validate, version } from "./document.js";
-import { MODEL_KIND } from "./model-writer.js";
-import { MOST_PORTS } from "./touchstone/layout.js";
+import { singularValues } from "../numeric/singular.js";
+import { type Field, validate } from "./document.js";
+import { modelSchema, type SavedBlockModel, type SavedGroup, type SavedModel } from "./model-schema.js";
+import { MODEL_VERSION } from "./model-writer.js";
 
-const matrix = z
-  .array(z.number().min(-1e12).max(1e12))
-  .describe("The entries of a ports x ports matrix, row by row.");
+export { modelSchema } from "./model-schema.js";
 
-export const modelSchema = mapping({
-  $schema: z.string().optional(),
-  version,
-  kind: z.literal(MODEL_KIND),
-  name: z.string(),
-  ports: z.int().min(1).max(MOST_PORTS),
-  references: z.array(z.number().positive()),
-  band: z.tuple([z.number().min(0), z.number().positive().max(1e15)]),
-  rmsError: z.number().min(0),
-  maxError: z.number().min(0),
-  passive: z.boolean(),
-  poles: z
-    .array(z.tuple([z.number(), z.number().min(0)]))
-    .max(5000)
-    .describe("[re, im] in rad/s, one of each conjugate pair."),
-  terms: z
-    .array(
-      mapping({
-        delay: z.number().min(0),
-        gains: z.array(mapping({ re: matrix, im: matrix.optional() })),
-        direct: matrix.optional(),
-      }),
-    )
-    .min(1)
-    .max(200),
-});
+const SINCE_VERSION_2 = ["edge", "stepError", "warnings", "modal", "joined"] as const;
+/** A line's modes are far from parallel. Beyond this condition number, S would lose most of its digits. */
+const WORST_TURNS = 1e6;
+
+function expect(field: Field<unknown>, sound: boolean, needed: string): void {
+  if (!sound) field.fail("bad-model", `${needed}. Save the model again.`);
+}
+
+function readFacts(field: Field<SavedGroup>): Omit<Macromodel, "poles" | "delays" | "coefficients"> {
+  const { ports, references, band, rmsError, maxError } = field.value;
+  expect(field.get("references"), references.length === ports, "each port needs one reference");
+  expect(field.get("band"), band[0] < band[1], "the band must rise");
+  return { ports, references, band, rmsError, maxError, passive: false };
+}
+
+function readPoles(field: Field<SavedGroup>): Complex[] {
+  const top = 2 * Math.PI * field.value.band[1];
+  const poles = field.get("poles").need().items();
+  return poles.map((pole) => {
+    const [re, im] = pole.value;
+    const isSound = -re > 1e-12 * im && -re > 1e-20 * top && Math.hypot(re, im) < 1e4 * top;
+    expect(pole, isSound, "a pole must be stable, and near the band");
+    return { re, im };
+  });
+}
+
+function readRational(field: Field<SavedGroup>): Rational {
+  const { ports, band } = field.value;
+  const poles = readPoles(field);
+  const terms = field.get("terms").need();
+  const delays = terms.value.map((term) => term.delay);
+  const entries = (own: Field<number[] | undefined>, wanted: boolean): number[][] => {
+    const needed = wanted ? `it needs ${ports * ports} numbers` : "it does not belong here";
+    expect(own, own.value?.length === (wanted ? ports * ports : undefined), needed);
+    return own.value ? [own.value] : [];
+  };
+  const rows = terms.items().flatMap((term, t) => {
+    const isSound = (t === 0 || delays[t] > delays[t - 1]) && 2 * Math.PI * band[1] * delays[t] < 1e6;
+    expect(term.get("delay"), isSound, "delays must rise, and suit the band");
+    const gains = term.get("gains").items();
+    expect(term.get("gains"), gains.length === poles.length, "each pole needs its gains");
+    return [
+      ...gains.flatMap((gain, k) => [
+        ...entries(gain.get("re"), true),
+        ...entries(gain.get("im"), poles[k].im > 0),
+      ]),
+      ...entries(term.get("direct"), delays[t] === 0),
+    ];
+  });
+  expect(terms, rows.length > 0, "the model is empty");
+  return { ports, poles, delays, coefficients: fromRows(rows) };
+}
+
+function readModal(field: Field<NonNullable<SavedBlockModel["modal"]>>, ports: number): Modal {
+  const rows = field.value.turns;
+  const isSquare = rows.length === ports / 2 && rows.every(({ length }) => length === ports / 2);
+  expect(field.get("turns"), isSquare, "it needs a row and a column for every two ports");
+  const turns = fromRows(rows);
+  const sizes = singularValues(fromParts(turns));
+  expect(
+    field.get("turns"),
+    Math.max(...sizes) < WORST_TURNS * Math.min(...sizes),
+    "its rows must be independent",
+  );
+  const groups = field
+    .get("groups")
+    .items()
+    .map((group) => ({ ...readFacts(group), ...readRational(group) }));
+  const isWhole =
+    groups.every((group) => group.ports % 2 === 0) && sum(groups.map((group) => group.ports)) === ports;
+  expect(field.get("groups"), isWhole, "the groups need two ports for each mode");
+  return { turns, groups };
+}
+
+function readBlockModel(field: Field<SavedBlockModel>): Macromodel {
+  const [facts, modal] = [readFacts(field), field.get("modal").given()];
+  if (!modal) return { ...facts, ...readRational(field) };
+  field.forbid(["poles", "terms"], "modal");
+  return { ...facts, ...withoutPoles(facts.ports), modal: readModal(modal, facts.ports) };
+}
+
+function readJoined(field: Field<NonNullable<SavedModel["joined"]>>, ports: number): Joined {
+  expect(field.get("ports"), field.value.ports.length === ports, "each port needs one node");
+  const models = field.get("models").items().map(readBlockModel);
+  const blocks = field.get("blocks").items();
+  return {
+    ports: field.value.ports,
+    blocks: blocks.map((block): Block => {
+      const [kind, ...others] = (["model", "R", "L", "C"] as const).filter((key) => key in block.value);
+      expect(block, kind !== undefined && others.length === 0, "it needs one of model, R, L and C");
+      const [value, { nodes }] = [block.value[kind] as number, block.value];
+      expect(block.get(kind), kind !== "model" || value < models.length, "there is no such model");
+      const count = kind === "model" ? models[value].ports : 2;
+      expect(block.get("nodes"), nodes.length === count, `it needs ${count} nodes`);
+      return kind === "model" ? { kind, model: models[value], nodes } : { kind, value, nodes };
+    }),
+  };
+}
+
+function readModel(root: Field<SavedModel>): Macromodel {
+  const joined = root.get("joined").given();
+  if (!joined) return readBlockModel(root);
+  root.forbid(["poles", "terms", "modal"], "joined");
+  const facts = readFacts(root);
+  return { ...facts, ...withoutPoles(facts.ports), joined: readJoined(joined, facts.ports) };
+}
 
 export function parseModel(text: string, file: string): { model: Macromodel; name: string } {
   let value: unknown;
@@ -49,66 +137,15 @@ export function parseModel(text: string, file: string): { model: Macromodel; nam
       `${file}: ${oneLine((error as Error).message)}. The file may be cut short; save the model again.`,
     );
   }
+  if ((value as SavedModel | null)?.version === MODEL_VERSION) value = { ...(value as object), version: "2" };
   const root = validate(value, modelSchema, file);
-  const { name, ports, references, band, rmsError, maxError, passive, terms } = root.value;
-  const expect = (field: Field<unknown>, sound: boolean, needed: string): void => {
-    if (!sound) field.fail("bad-model", `${needed}. Save the model again.`);
+  const { name, version, edge, stepError, warnings } = root.value;
+  if (Number(version) === 1) root.forbid(SINCE_VERSION_2, "version 1");
+  const model = {
+    ...readModel(root),
+    ...(edge !== undefined && { edge }),
+    ...(stepError !== undefined && { stepError }),
+    ...(warnings && { warnings: warnings.map(({ code, message }) => ({ code, message: oneLine(message) })) }),
   };
-  const top = 2 * Math.PI * band[1];
-  expect(root.get("references"), references.length === ports, "each port needs one reference");
-  expect(root.get("band"), band[0] < band[1], "the band must rise");
-  const poles = root
-    .get("poles")
-    .items()
-    .map((pole) => {
-      const [re, im] = pole.value;
-      expect(
-        pole,
-        -re > 1e-12 * im && -re > 1e-20 * top && Math.hypot(re, im) < 1e4 * top,
-        "a pole must be stable, and near the band",
-      );
-      return { re, im };
-    });
-  const entries = (field: Field<number[] | undefined>, wanted: boolean): number[][] => {
-    expect(
-      field,
-      field.value?.length === (wanted ? ports * ports : undefined),
-      wanted ? `it needs ${ports * ports} numbers` : "it does not belong here",
-    );
-    return field.value ? [field.value] : [];
-  };
-  const rows = root
-    .get("terms")
-    .items()
-    .flatMap((term, t) => {
-      expect(
-        term.get("delay"),
-        (t === 0 || term.value.delay > terms[t - 1].delay) && term.value.delay * top < 1e6,
-        "delays must rise, and suit the band",
-      );
-      expect(term.get("gains"), term.value.gains.length === poles.length, "each pole needs its gains");
-      const gains = term
-        .get("gains")
-        .items()
-        .flatMap((gain, k) => [
-          ...entries(gain.get("re"), true),
-          ...entries(gain.get("im"), poles[k].im > 0),
-        ]);
-      return [...gains, ...entries(term.get("direct"), term.value.delay === 0)];
-    });
-  expect(root.get("terms"), rows.length > 0, "the model is empty");
-  return {
-    name,
-    model: {
-      ports,
-      poles,
-      delays: terms.map((term) => term.delay),
-      coefficients: fromRows(rows),
-      references,
-      band,
-      rmsError,
-      maxError,
-      passive,
-    },
-  };
+  return { name, model };
 }

@@ -1,30 +1,78 @@
 /** Writes a saved model. Numbers keep every digit, so it loads back exactly. */
 import { termOffsets } from "../macromodel/model/basis.js";
-import type { Macromodel } from "../macromodel/model/model.js";
-import { row } from "../numeric/matrix.js";
+import { isPassive } from "../macromodel/model/claim.js";
+import {
+  isRational,
+  type Joined,
+  type Macromodel,
+  modelsOf,
+  type Rational,
+  USUAL_TOLERANCE,
+} from "../macromodel/model/model.js";
+import { row, toRows } from "../numeric/matrix.js";
 
 export const MODEL_KIND = "nutl-model";
+/** The newest version of the format. A model that version 1 can hold is written as that, so that every release opens it. */
+export const MODEL_VERSION = 2;
 
-export function formatModel(model: Macromodel, name: string): string {
-  const { ports, references, band, rmsError, maxError, passive, poles, delays, coefficients } = model;
+function savedRational(model: Rational): object {
+  const { poles, delays, coefficients } = model;
   const terms = termOffsets(model).map((offset, t) => {
     let at = offset;
     const next = (): number[] => Array.from(row(coefficients, at++));
     const gains = poles.map(({ im }) => (im > 0 ? { re: next(), im: next() } : { re: next() }));
     return { delay: delays[t], gains, direct: delays[t] === 0 ? next() : undefined };
   });
+  return { poles: poles.map(({ re, im }) => [re, im]), terms };
+}
+
+function savedJoined(joined: Joined): object {
+  const models = modelsOf(joined);
+  const blocks = joined.blocks.map((block) => ({
+    [block.kind]: block.kind === "model" ? models.indexOf(block.model) : block.value,
+    nodes: block.nodes,
+  }));
+  return {
+    ports: joined.ports,
+    blocks,
+    models: models.map((own) => ({ ...savedFacts(own), ...savedForm(own) })),
+  };
+}
+
+function savedForm(model: Macromodel): object {
+  if (model.joined) return { joined: savedJoined(model.joined) };
+  if (!model.modal) return savedRational(model);
+  const groups = model.modal.groups.map((own) => ({ ...savedFacts(own), ...savedRational(own) }));
+  return { modal: { turns: toRows(model.modal.turns), groups } };
+}
+
+function savedFacts({ ports, references, band, rmsError, maxError }: Macromodel): object {
+  return { ports, references, band, rmsError, maxError };
+}
+
+/**
+ * The warnings to record. Passivity is found afresh on opening. An empty list is kept only where its absence would
+ * mean something else: that a large error may have drawn a warning which was not recorded.
+ */
+function savedWarnings({ warnings, maxError }: Macromodel): object[] | undefined {
+  const own = warnings
+    ?.filter(({ code }) => code !== "not-passive")
+    .map(({ code, message }) => ({ code, message }));
+  return own?.length || maxError > USUAL_TOLERANCE ? own : undefined;
+}
+
+/** The model as JSON. `passive` is what the proof finds now, whatever the model says. */
+export function formatModel(model: Macromodel, name: string): string {
+  const later = { edge: model.edge, stepError: model.stepError, warnings: savedWarnings(model) };
+  const isFirst = isRational(model) && Object.values(later).every((value) => value === undefined);
   const saved = {
-    version: 1,
+    version: isFirst ? 1 : MODEL_VERSION,
     kind: MODEL_KIND,
     name,
-    ports,
-    references,
-    band,
-    rmsError,
-    maxError,
-    passive,
-    poles: poles.map(({ re, im }) => [re, im]),
-    terms,
+    ...savedFacts(model),
+    passive: isPassive(model),
+    ...later,
+    ...savedForm(model),
   };
   // Each list of numbers goes on one line.
   return `${JSON.stringify(saved, null, 1).replace(/\[\n[-\d\s,.e+]*\]/g, (list) => list.replace(/\s/g, ""))}\n`;

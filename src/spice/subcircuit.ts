@@ -1,27 +1,35 @@
-/**
- * Writes a model as one flat subcircuit of R, C, G and T elements.
- *
- * Each port is its reference resistance with a Norton source, and has a node each for its incident and reflected
- * voltage wave. Each port's incident wave drives a node for every pole. Internal nodes have 1 ohm to the reference,
- * so a G source's gain is a plain coefficient and every node carries about a volt.
- */
+/** Writes a model as one flat subcircuit of R, L, C, G and T elements. */
 import { InputError, requireChoice } from "../common/errors.js";
-import { formatBand, formatError, oneLine, quote } from "../common/text.js";
-import { orderOf } from "../numeric/fractions.js";
-import { termOffsets } from "../macromodel/model/basis.js";
-import type { Macromodel } from "../macromodel/model/model.js";
+import { formatBand, formatError, formatQuantity, oneLine, plural, quote } from "../common/text.js";
+import { isPassive } from "../macromodel/model/claim.js";
+import { delaysOfModel, type Macromodel, orderOfModel } from "../macromodel/model/model.js";
+import { longestStep } from "../macromodel/model/transient.js";
 import { range } from "../numeric/grid.js";
+import { Cards } from "./cards.js";
+import { addModel } from "./forms.js";
+
+export { spiceNumber } from "./cards.js";
+
+export const DIALECTS = ["generic", "ngspice", "xyce"] as const;
 
 export interface SubcircuitOptions {
   readonly name: string;
   /** `common`, the default, gives pins p1..pN and ref. `per-port` gives p1..pN and ref1..refN, isolated from each other. */
   readonly referencePins?: "common" | "per-port";
+  /**
+   * The dialect. `generic`, the default, is plain SPICE. `ngspice` stops delays from asking for time points of their
+   * own. `xyce` takes no model with delays, since Xyce's lossless line does not work in AC.
+   */
+  readonly simulator?: (typeof DIALECTS)[number];
   /** A line of the header, such as where the data came from. */
   readonly comment?: string;
 }
 
-/** Gains below this are rounding error, a hundred times below the margin that the proof of passivity keeps. */
-const NEGLIGIBLE = 1e-15;
+/**
+ * At every turn of a waveform, ngspice's line asks for a time point one delay later, and echoes multiply those. It
+ * sees a turn where two slopes differ by more than `rel` times the larger, which they never do with this value.
+ */
+export const NO_BREAKPOINTS = " rel=10 abs=10";
 /** Some simulators read no more of a line than this. */
 const LINE_WIDTH = 78;
 
@@ -63,116 +71,107 @@ export function wrapCard(words: readonly string[]): string {
   return lines.join("\n");
 }
 
-/** Every digit, in exponent form, since simulators disagree on suffixes. */
-export const spiceNumber = (value: number): string => (value === 1 ? "1" : value.toExponential());
+/** The edge in seconds that a time step is given for, when the model names none: two periods of the band's top. */
+function typicalEdge({ edge, band }: Macromodel): number {
+  return edge ?? Number((2 / band[1]).toPrecision(1));
+}
 
-function headerOf(
-  model: Macromodel,
-  { name, referencePins = "common", comment }: SubcircuitOptions,
-): string[] {
-  const { ports, references, band, delays } = model;
+/** The part of an edge that no step should exceed, whatever the model, so that the edge itself is drawn. */
+const STEP_PER_EDGE = 0.1;
+
+function timingOf(model: Macromodel): string[] {
+  const edge = typicalEdge(model);
+  const step = Math.min(longestStep(model, edge), STEP_PER_EDGE * edge);
+  const decade = 10 ** Math.floor(Math.log10(step) + 1e-9);
+  const [edgeText, stepText] = [edge, Math.floor(step / decade + 1e-9) * decade].map((t) =>
+    formatQuantity(t, "s"),
+  );
+  const within =
+    model.stepError === undefined ? "" : `, within ${formatQuantity(model.stepError, "V", 2)} of 1 V`;
+  return [
+    ...(model.edge === undefined ? [] : [`Edge: sized for ${edgeText} and slower${within}`]),
+    `Time step: at most ${stepText}, for an edge of ${edgeText}`,
+  ];
+}
+
+function formOf(model: Macromodel): string {
+  const delays = delaysOfModel(model).length;
+  return [
+    orderOfModel(model),
+    ...(delays > 0 ? [`with ${plural(delays, "delay")}`] : []),
+    ...(model.modal ? [`in ${plural(model.modal.turns.rows, "mode")}`] : []),
+    ...(model.joined ? [`in ${plural(model.joined.blocks.length, "block")}`] : []),
+  ].join(", ");
+}
+
+function dialectOf(model: Macromodel, simulator: SubcircuitOptions["simulator"]): string[] {
+  if (delaysOfModel(model).length === 0) return [];
+  return simulator === "ngspice"
+    ? ["Dialect: ngspice only. Bound the time step, as the T lines will not"]
+    : ["Dialect: generic. In ngspice, --simulator ngspice can be many times faster"];
+}
+
+function headerOf(model: Macromodel, options: SubcircuitOptions): string[] {
+  const { name, referencePins = "common", comment, simulator } = options;
+  const { ports, references, band, warnings = [] } = model;
   const pins = referencePins === "common" ? "then the reference" : `then their references ref1..ref${ports}`;
-  const delayed = delays.filter((delay) => delay > 0).length;
+  const doubts = warnings.filter(({ code }) => code !== "not-passive").map(({ code }) => oneLine(code));
+  const facts = [
+    `Pins: ports p1..p${ports}, ${pins}`,
+    `Band: ${formatBand(band)}`,
+    `Order: ${formOf(model)}`,
+    `Error in S: rms ${formatError(model.rmsError)}, max ${formatError(model.maxError)}, for ${[...new Set(references)].join(", ")} ohm`,
+    isPassive(model)
+      ? "Passive: yes, proved from DC to infinity"
+      : "Passive: NO; a simulation may grow without bound",
+    ...(doubts.length > 0 ? [`Warnings of the fit: ${[...new Set(doubts)].join(", ")}`] : []),
+    ...timingOf(model),
+    ...dialectOf(model, simulator),
+  ];
   return [
     `${name}: a ${ports}-port model written by nutl`,
     ...(comment ? [`Source: ${oneLine(comment)}`] : []),
-    `Pins: ports p1..p${ports}, ${pins}`,
-    `Band: ${formatBand(band).replaceAll("µ", "u")}`,
-    `Order: ${orderOf(model.poles)}${delayed > 0 ? `, with ${delayed} delays` : ""}`,
-    `Error in S: rms ${formatError(model.rmsError)}, max ${formatError(model.maxError)}, for ${[...new Set(references)].join(", ")} ohm`,
-    model.passive
-      ? "Passive: yes, proved from DC to infinity"
-      : "Passive: NO; a simulation may grow without bound",
+    ...facts.map((line) => line.replaceAll("µ", "u")),
   ].map((line) => `* ${line}`);
 }
 
-/**
- * Whether a term should pass through an earlier one's line, and have only the rest of its delay to itself. A line's
- * cost in ngspice grows with its length. The rest must be worth the extra interpolation, and outlast any time step.
- */
-function canCarry({ band }: Macromodel, earlier: number, delay: number): boolean {
-  return earlier > 0.75 * delay && delay - earlier > 2 / band[1];
+/** Refuses options that no subcircuit can be written with. It is cheap, so it can come before a fit. */
+export function checkSubcircuitOptions({ name, referencePins, simulator }: SubcircuitOptions): void {
+  requireSpiceName(name);
+  requireChoice("referencePins", referencePins, ["common", "per-port"]);
+  requireChoice("simulator", simulator, DIALECTS);
 }
 
-function elementsOf(model: Macromodel, portReferences: readonly string[]): string[] {
-  const { ports, poles, delays, coefficients, references } = model;
-  const ref = portReferences[0];
-  const cards: string[] = [];
-  /** A current of gain · V(control) into a node. */
-  const drive = (node: string, control: string, gain: number, controlReference = ref, from = ref): void => {
-    if (Math.abs(gain) > NEGLIGIBLE)
-      cards.push(`G${cards.length} ${from} ${node} ${control} ${controlReference} ${spiceNumber(gain)}`);
-  };
-  const node = (name: string, capacitance?: number): void => {
-    cards.push(`R${name} ${name} ${ref} 1`);
-    if (capacitance) cards.push(`C${name} ${name} ${ref} ${spiceNumber(capacitance)}`);
-  };
-  const state = (j: number, k: number): string => `x${j + 1}_${k + 1}`;
-  /** The gain from each state's node, for a coefficient of 1: a pair's output is 2 (Re G · x₁ − Im G · x₂). */
-  const signs = poles.flatMap(({ im }) => (im > 0 ? [2, -2] : [1]));
-
-  for (let j = 0; j < ports; j++) {
-    const [p, a, b] = ["p", "a", "b"].map((prefix) => `${prefix}${j + 1}`);
-    cards.push(`R${p} ${p} ${portReferences[j]} ${spiceNumber(references[j])}`);
-    drive(p, b, 2 / references[j], ref, portReferences[j]);
-    node(a);
-    drive(a, p, 1, portReferences[j]);
-    drive(a, b, -1);
-    node(b);
-    let k = 0;
-    for (const { re, im } of poles) {
-      const [first, second] = [state(j, k), state(j, k + 1)];
-      node(first, -1 / re);
-      drive(first, a, 1);
-      k += im > 0 ? 2 : 1;
-      if (im === 0) continue;
-      node(second, -1 / re);
-      drive(first, second, im / re);
-      drive(second, first, -im / re);
-    }
-  }
-  const offsets = termOffsets(model);
-  for (let i = 0; i < ports; i++) {
-    const sumOf = (t?: number): string =>
-      t === undefined || delays[t] === 0 ? `b${i + 1}` : `s${i + 1}_${t}`;
-    const used: number[] = [];
-    offsets.forEach((offset, t) => {
-      const before = cards.length;
-      for (let j = 0; j < ports; j++) {
-        const gain = (k: number): number =>
-          coefficients.data[(offset + k) * coefficients.cols + i * ports + j] *
-          Math.sqrt(references[i] / references[j]);
-        signs.forEach((sign, k) => drive(sumOf(t), state(j, k), sign * gain(k)));
-        if (delays[t] === 0) drive(sumOf(t), `a${j + 1}`, gain(signs.length));
-      }
-      if (delays[t] === 0 || cards.length === before) return;
-      const carrier = used.findLast((earlier) => canCarry(model, delays[earlier], delays[t]));
-      const [late, delay] = [`d${i + 1}_${t}`, delays[t] - (carrier === undefined ? 0 : delays[carrier])];
-      // The line is matched at both ends, so it halves the voltage.
-      node(sumOf(t));
-      cards.push(`T${sumOf(t)} ${sumOf(t)} ${ref} ${late} ${ref} Z0=1 TD=${spiceNumber(delay)}`);
-      node(late);
-      drive(sumOf(carrier), late, 2);
-      used.push(t);
-    });
-  }
-  return cards;
+function elementsOf(model: Macromodel, options: Omit<SubcircuitOptions, "name">): string[] {
+  const { referencePins = "common", simulator } = options;
+  const pins = pinNames(model.ports, referencePins);
+  const terminals = range(model.ports).map((i) => ({
+    pin: pins[i],
+    ref: pins[model.ports + (referencePins === "common" ? 0 : i)],
+  }));
+  const cards = new Cards(
+    terminals[0].ref,
+    terminals.map(({ pin, ref }) => [pin, ref]),
+    simulator === "ngspice" ? NO_BREAKPOINTS : "",
+  );
+  addModel(cards, model, terminals);
+  return cards.finish();
 }
 
 /** The model as a flat SPICE subcircuit: `.subckt NAME p1 ... pN ref`. */
 export function formatSubcircuit(model: Macromodel, options: SubcircuitOptions): string {
-  const { name, referencePins = "common" } = options;
-  requireSpiceName(name);
-  requireChoice("referencePins", referencePins, ["common", "per-port"]);
-  const pins = pinNames(model.ports, referencePins);
-  const portReferences = range(model.ports).map(
-    (i) => pins[model.ports + (referencePins === "common" ? 0 : i)],
-  );
+  checkSubcircuitOptions(options);
+  if (options.simulator === "xyce" && delaysOfModel(model).length > 0) {
+    throw new InputError(
+      "bad-option",
+      'the model has delays, and Xyce\'s lossless line does not work in AC. Fit it with delay "off", or use the generic dialect for transients.',
+    );
+  }
   return [
     ...headerOf(model, options),
-    wrapCard([".subckt", name, ...pins]),
-    ...elementsOf(model, portReferences),
-    `.ends ${name}`,
+    wrapCard([".subckt", options.name, ...pinNames(model.ports, options.referencePins)]),
+    ...elementsOf(model, options),
+    `.ends ${options.name}`,
     "",
   ].join("\n");
 }

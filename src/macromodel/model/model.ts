@@ -1,7 +1,14 @@
+/** The model that a fit gives and a subcircuit is written from, in each of its forms. */
+import type { Warning } from "../../common/errors.js";
+import { joinNetworks } from "../../network/join.js";
+import { lumpedNetwork } from "../../network/lumped.js";
 import { type Network } from "../../network/network.js";
 import type { Complex } from "../../numeric/complex.js";
-import { type Matrix } from "../../numeric/matrix.js";
+import { orderOf } from "../../numeric/fractions.js";
+import { sortedDistinct, sum } from "../../numeric/grid.js";
+import { type Matrix, zeros } from "../../numeric/matrix.js";
 import { sumBasis } from "./basis.js";
+import { fromModes } from "./modes.js";
 
 /**
  * A stable rational model of S, with delays:
@@ -23,7 +30,31 @@ export interface Rational {
   readonly coefficients: Matrix;
 }
 
-/** What a fit found, and how far it can be trusted. Errors are |S_model − S_data| over every entry and sample. */
+/** A line of N conductors as its modes, behind the same ideal transformer at each end. */
+export interface Modal {
+  /** N x N. The modes' voltages are `turns` times the conductors', and the conductors' currents its transpose times the modes'. */
+  readonly turns: Matrix;
+  /** The modes in order, alone or in groups that are coupled. Each is a plain rational model, near ends first. */
+  readonly groups: readonly Macromodel[];
+}
+
+/** Nodes are whole numbers, and 0 is the reference. A model has a node for each port; R, L and C (ohms, henries, farads) have two. */
+export type Block = { readonly nodes: readonly number[] } & (
+  | { readonly kind: "model"; readonly model: Macromodel }
+  | { readonly kind: "R" | "L" | "C"; readonly value: number }
+);
+
+/** Blocks joined at nodes. No block is itself joined. */
+export interface Joined {
+  readonly blocks: readonly Block[];
+  /** The node of each port. */
+  readonly ports: readonly number[];
+}
+
+/**
+ * What a fit found, and how far it can be trusted. Errors are |S_model − S_data| over every entry and sample.
+ * Where `modal` or `joined` is present it is the model, and there are no poles beside it.
+ */
 export interface Macromodel extends Rational {
   /** The reference impedance of each port, in ohms. */
   readonly references: readonly number[];
@@ -31,18 +62,91 @@ export interface Macromodel extends Rational {
   readonly band: readonly [number, number];
   readonly rmsError: number;
   readonly maxError: number;
-  /** Whether no singular value exceeds 1, proved from DC to infinity. */
+  /** Whether no singular value exceeds 1, proved from DC to infinity. Whatever reads a model proves this afresh. */
   readonly passive: boolean;
+  /** The fastest edge that the model was sized for, from 0 to 100 % in seconds. */
+  readonly edge?: number;
+  /** The largest error of its response to that edge, in volts for 1 V. */
+  readonly stepError?: number;
+  /** The doubts of its fit. */
+  readonly warnings?: readonly Warning[];
+  readonly modal?: Modal;
+  readonly joined?: Joined;
+}
+
+/** The largest error in S that needs no remark. */
+export const USUAL_TOLERANCE = 2e-3;
+
+/** What a model's response depends on. */
+export type ModelForm = Rational & Pick<Macromodel, "references" | "modal" | "joined">;
+
+/** The rational part of a model that is held in another form. */
+export function withoutPoles(ports: number): Rational {
+  return { ports, poles: [], delays: [0], coefficients: zeros(1, ports * ports) };
+}
+
+/** Whether the model's own poles, delays and coefficients are all of it. */
+export function isRational({ modal, joined }: ModelForm): boolean {
+  return !modal && !joined;
+}
+
+/** The models that a model is made of, once for each use; or the model itself. */
+export function piecesOf(model: Macromodel): Macromodel[] {
+  if (model.joined)
+    return model.joined.blocks.flatMap((block) => (block.kind === "model" ? piecesOf(block.model) : []));
+  return [...(model.modal?.groups ?? [model])];
+}
+
+/** The number of poles, counting conjugates, and each inductor and capacitor of a joined model. */
+export function orderOfModel(model: Macromodel): number {
+  const reactances = model.joined?.blocks.filter(({ kind }) => kind === "L" || kind === "C") ?? [];
+  return sum(piecesOf(model).map(({ poles }) => orderOf(poles))) + reactances.length;
+}
+
+/** The ideal delays above zero, in seconds, rising. */
+export function delaysOfModel(model: Macromodel): number[] {
+  return sortedDistinct(piecesOf(model).flatMap(({ delays }) => delays.filter((delay) => delay > 0)));
+}
+
+/** The same model with each piece changed. A piece that is used many times is changed once. */
+export function mapPieces(model: Macromodel, change: (piece: Macromodel) => Macromodel): Macromodel {
+  const { joined, modal } = model;
+  if (modal) return { ...model, modal: { ...modal, groups: modal.groups.map(change) } };
+  if (!joined) return change(model);
+  const changed = new Map(modelsOf(joined).map((own) => [own, mapPieces(own, change)]));
+  const blocks = joined.blocks.map((block) =>
+    block.kind === "model" ? { ...block, model: changed.get(block.model) as Macromodel } : block,
+  );
+  return { ...model, joined: { ...joined, blocks } };
+}
+
+/** The models of the blocks, each once. */
+export function modelsOf({ blocks }: Joined): Macromodel[] {
+  return [...new Set(blocks.flatMap((block) => (block.kind === "model" ? [block.model] : [])))];
+}
+
+function evaluateJoined(joined: Joined, frequencies: Float64Array, references: readonly number[]): Network {
+  const networks = new Map(modelsOf(joined).map((model) => [model, evaluateModel(model, frequencies)]));
+  const blocks = joined.blocks.map((block) => ({
+    nodes: block.nodes.map(String),
+    network:
+      block.kind === "model"
+        ? (networks.get(block.model) as Network)
+        : lumpedNetwork({ element: block.kind, value: block.value }, frequencies),
+  }));
+  return joinNetworks(blocks, joined.ports.map(String), references);
 }
 
 /** The model's S-parameters at frequencies in Hz. */
-export function evaluateModel(
-  model: Rational & Pick<Macromodel, "references">,
-  frequencies: ArrayLike<number>,
-): Network {
+export function evaluateModel(model: ModelForm, frequencies: ArrayLike<number>): Network {
   const own = Float64Array.from(frequencies);
+  const { references, modal, joined } = model;
+  if (joined) return evaluateJoined(joined, own, references);
+  if (modal) {
+    const groups = modal.groups.map((group) => evaluateModel(group, own));
+    return fromModes(groups, modal.turns, references);
+  }
   const omegas = own.map((f) => 2 * Math.PI * f);
-  const { references } = model;
   return {
     ports: references.length,
     frequencies: own,

@@ -1,15 +1,28 @@
 /** What a transient run needs to know of a model: how finely to step, and for how long. */
-import { linspace } from "../../numeric/grid.js";
+import { linspace, sum } from "../../numeric/grid.js";
 import { largestDistance } from "../../numeric/complex-matrix.js";
 import { maxAbs, rowRange } from "../../numeric/matrix.js";
 import { sampleAt } from "../../network/network.js";
 import { orderOf } from "../../numeric/fractions.js";
 import { termOffsets } from "./basis.js";
-import { evaluateModel, type Macromodel } from "./model.js";
+import { delaysOfModel, evaluateModel, type Macromodel, mapPieces } from "./model.js";
 
 /** The bound, in volts for a 1 V edge, that the step keeps the integration error to. The true error is a fraction of it. */
 const STEP_ERROR = 2e-3;
 const POINTS = 240;
+
+/** The model with its poles, inductors and capacitors slower by a small part, and its delays as they were. */
+function slowed(model: Macromodel, part: number): Macromodel {
+  const own = mapPieces(model, (piece) => ({
+    ...piece,
+    poles: piece.poles.map(({ re, im }) => ({ re: re * (1 - part), im: im * (1 - part) })),
+  }));
+  if (!own.joined) return own;
+  const blocks = own.joined.blocks.map((block) =>
+    block.kind === "L" || block.kind === "C" ? { ...block, value: block.value / (1 - part) } : block,
+  );
+  return { ...own, joined: { ...own.joined, blocks } };
+}
 
 /**
  * The longest time step that is accurate for a ramp of `rise` seconds. The trapezoidal rule shows the poles a
@@ -19,11 +32,7 @@ export function longestStep(model: Macromodel, rise: number): number {
   const nudge = 1e-6;
   const top = Math.min(1.5 * model.band[1], 8 / rise);
   const frequencies = linspace(top / POINTS, top, POINTS);
-  const warped = {
-    ...model,
-    poles: model.poles.map(({ re, im }) => ({ re: re * (1 - nudge), im: im * (1 - nudge) })),
-  };
-  const [exact, moved] = [model, warped].map((own) => evaluateModel(own, frequencies));
+  const [exact, moved] = [model, slowed(model, nudge)].map((own) => evaluateModel(own, frequencies));
   let integral = 0;
   frequencies.forEach((f, k) => {
     const omega = 2 * Math.PI * f;
@@ -34,10 +43,7 @@ export function longestStep(model: Macromodel, rise: number): number {
       ramp *
       (top / POINTS);
   });
-  return Math.min(
-    Math.sqrt(STEP_ERROR / integral),
-    ...model.delays.filter((delay) => delay > 0).map((delay) => delay / 4),
-  );
+  return Math.min(Math.sqrt(STEP_ERROR / integral), ...delaysOfModel(model).map((delay) => delay / 4));
 }
 
 /** A pole whose part of a step is below this may be left to a run's own test of settling. */
@@ -47,7 +53,7 @@ const SLOW_TAIL = 0.1;
  * About when a response is over, in seconds: after the last delay, and then the longer of half a turn of phase over
  * the band for each pole, and the decay of any pole that carries much of a step.
  */
-export function memoryOf(model: Macromodel): number {
+function memoryOfPoles(model: Macromodel): number {
   const { poles, delays, band, coefficients } = model;
   const decays = termOffsets(model).flatMap((offset) => {
     let at = offset;
@@ -57,4 +63,25 @@ export function memoryOf(model: Macromodel): number {
     });
   });
   return delays[delays.length - 1] + Math.max(orderOf(poles) / (2 * (band[1] - band[0])), ...decays);
+}
+
+/** The flight of one block, or the decay of one L or C between the model's references, in seconds. */
+function blockTimes({ joined, references }: Macromodel): number[] {
+  const [loop, decay] = [2 * references[0], -Math.log(SLOW_TAIL)];
+  return (joined?.blocks ?? []).map((block) => {
+    if (block.kind === "model") return memoryOf(block.model);
+    return decay * block.value * { R: 0, L: 1 / loop, C: loop }[block.kind];
+  });
+}
+
+/**
+ * About when a response is over, in seconds. Modes are matched at their own impedances, so a line in its modes is given
+ * the time for one echo from its far end.
+ */
+export function memoryOf(model: Macromodel): number {
+  if (model.joined) return sum(blockTimes(model));
+  if (!model.modal) return memoryOfPoles(model);
+  return Math.max(
+    ...model.modal.groups.map((group) => memoryOfPoles(group) + (group.delays.find(Boolean) ?? 0)),
+  );
 }

@@ -1,0 +1,66 @@
+/**
+ * A line's S-parameters between its conductors and its modes. With V_mode = K V and I = Kᵀ I_mode for a real K, both
+ * sides carry the same power, so the one is passive exactly when the other is.
+ */
+import { emptyNetwork, type Network, sampleAt, scatteringOf, statesOf } from "../../network/network.js";
+import { fromParts, multiplyComplex } from "../../numeric/complex-matrix.js";
+import { inverse } from "../../numeric/factor.js";
+import { range } from "../../numeric/grid.js";
+import { type Matrix, tabulate, transpose } from "../../numeric/matrix.js";
+
+/** The same matrix for the near end and for the far end. */
+function atBothEnds({ rows: n, data }: Matrix): Matrix {
+  return tabulate(2 * n, 2 * n, (i, j) => (i < n === j < n ? data[(i % n) * n + (j % n)] : 0));
+}
+
+/** The network as it is seen through a transformer that multiplies its voltages by `turns`. */
+export function throughTransformer(network: Network, turns: Matrix, references: readonly number[]): Network {
+  const [ofVoltages, ofCurrents] = [turns, transpose(inverse(turns))].map((own) =>
+    fromParts(atBothEnds(own)),
+  );
+  const result = emptyNetwork(network.frequencies, references);
+  network.frequencies.forEach((_, k) => {
+    const { voltages, currents } = statesOf(sampleAt(network, k), network.references);
+    const seen = [multiplyComplex(ofVoltages, voltages), multiplyComplex(ofCurrents, currents)];
+    sampleAt(result, k).pairs.set(scatteringOf(seen[0], seen[1], references).pairs);
+  });
+  return result;
+}
+
+/** The ports, counted from 0, of these modes of a line of `conductors`: near ends, then far ends. */
+export function portsOfModes(modes: readonly number[], conductors: number): number[] {
+  return [...modes, ...modes.map((mode) => mode + conductors)];
+}
+
+/** The ports that each group takes, when groups with these numbers of ports hold the modes in order. */
+export function portsOfGroups(groups: readonly { readonly ports: number }[], conductors: number): number[][] {
+  let next = 0;
+  return groups.map(({ ports }) =>
+    portsOfModes(
+      range(ports / 2).map(() => next++),
+      conductors,
+    ),
+  );
+}
+
+/** The line whose groups of modes have these S-parameters, with no coupling from one group to another. */
+export function fromModes(groups: readonly Network[], turns: Matrix, references: readonly number[]): Network {
+  const size = 2 * turns.rows;
+  const places = portsOfGroups(groups, turns.rows);
+  const impedances = new Array<number>(size);
+  places.forEach((ports, g) => ports.forEach((port, i) => (impedances[port] = groups[g].references[i])));
+  const modes = emptyNetwork(groups[0].frequencies, impedances);
+  places.forEach((ports, g) => {
+    const { s, frequencies } = groups[g];
+    for (let k = 0, from = 0; k < frequencies.length; k++) {
+      for (const i of ports) {
+        for (const j of ports) {
+          const to = 2 * ((k * size + i) * size + j);
+          modes.s[to] = s[from++];
+          modes.s[to + 1] = s[from++];
+        }
+      }
+    }
+  });
+  return throughTransformer(modes, inverse(turns), references);
+}

@@ -1,0 +1,88 @@
+/** A model of any form as elements between its terminals. */
+import { type Joined, type Macromodel, type Modal, withoutPoles } from "../macromodel/model/model.js";
+import { portsOfGroups } from "../macromodel/model/modes.js";
+import { range, sum } from "../numeric/grid.js";
+import { fromRows } from "../numeric/matrix.js";
+import type { Cards } from "./cards.js";
+import { addRational, addScattering, addWaves, type Terminal } from "./rational.js";
+
+/**
+ * The transformer K is folded into the modes' ports. At each end the modes see K V, and the conductors draw
+ * Kᵀ Z⁻¹ K V − 2 Kᵀ Z⁻¹ b. Every node then has a conductance of its own, which a simulator that does not pivot needs.
+ */
+function addModal(cards: Cards, { turns, groups }: Modal, terminals: readonly Terminal[]): void {
+  const n = turns.rows;
+  const turn = (mode: number, conductor: number): number => turns.data[mode * n + conductor];
+  const waves = range(2 * n).map((port) => addWaves(cards, port));
+  const impedances = new Array<number>(2 * n);
+  portsOfGroups(groups, n).forEach((ports, g) => {
+    ports.forEach((port, i) => (impedances[port] = groups[g].references[i]));
+    addScattering(
+      cards,
+      groups[g],
+      ports.map((port) => waves[port]),
+    );
+  });
+  for (const end of [0, n]) {
+    const own = terminals.slice(end, end + n);
+    own.forEach(({ pin, ref }, i) => {
+      own.forEach((other, j) => {
+        const admittance = sum(range(n).map((m) => (turn(m, i) * turn(m, j)) / impedances[end + m]));
+        cards.source(pin, ref, other.pin, other.ref, admittance);
+      });
+      for (let m = 0; m < n; m++) {
+        const { incident, reflected } = waves[end + m];
+        cards.source(cards.ref, incident, pin, ref, turn(m, i));
+        cards.source(pin, ref, reflected, cards.ref, (2 * turn(m, i)) / impedances[end + m]);
+      }
+    });
+  }
+}
+
+/** A lossless connection of no length, across which two references stay apart. */
+function addThrough(cards: Cards, like: Macromodel, impedance: number, ends: readonly Terminal[]): void {
+  const { band, rmsError, maxError, passive } = like;
+  const through = { ...withoutPoles(2), coefficients: fromRows([[0, 1, 1, 0]]) };
+  addRational(
+    cards,
+    { ...through, references: [impedance, impedance], band, rmsError, maxError, passive },
+    ends,
+  );
+}
+
+/** Returns a node for the port that is measured from the inner reference: its own pin, where that will do. */
+function commonNode(cards: Cards, model: Macromodel, terminal: Terminal, port: number): string {
+  if (terminal.ref === cards.ref) return terminal.pin;
+  const inner = cards.node(`i${port + 1}`);
+  addThrough(cards, model, model.references[port], [terminal, { pin: inner, ref: cards.ref }]);
+  return inner;
+}
+
+function addJoined(cards: Cards, model: Macromodel, joined: Joined, terminals: readonly Terminal[]): void {
+  const { ref } = cards;
+  const names = new Map([[0, ref]]);
+  joined.ports.forEach((node, port) => {
+    const [terminal, taken] = [terminals[port], names.get(node)];
+    if (taken) addThrough(cards, model, model.references[port], [terminal, { pin: taken, ref }]);
+    else names.set(node, commonNode(cards, model, terminal, port));
+  });
+  for (const block of joined.blocks) {
+    for (const node of block.nodes) if (!names.has(node)) names.set(node, cards.node(`n${node}`));
+    const pins = block.nodes.map((node) => names.get(node) as string);
+    if (block.kind === "model")
+      addModel(
+        cards,
+        block.model,
+        pins.map((pin) => ({ pin, ref })),
+      );
+    else if (block.kind === "R") cards.resistor(pins[0], pins[1], block.value);
+    else if (block.kind === "L") cards.inductor(pins[0], pins[1], block.value);
+    else cards.capacitor(pins[0], pins[1], block.value);
+  }
+}
+
+export function addModel(cards: Cards, model: Macromodel, terminals: readonly Terminal[]): void {
+  if (model.joined) addJoined(cards, model, model.joined, terminals);
+  else if (model.modal) addModal(cards, model.modal, terminals);
+  else addRational(cards, model, terminals);
+}

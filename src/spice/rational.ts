@@ -1,0 +1,140 @@
+/**
+ * A rational model as elements. Each port has a node for its incident and for its reflected voltage wave, and the
+ * incident wave drives a node for each pole. Every inner node has a noiseless conductance, so a G source's gain is a
+ * plain coefficient, and the model adds no noise of its own.
+ */
+import { termOffsets } from "../macromodel/model/basis.js";
+import type { Macromodel } from "../macromodel/model/model.js";
+import type { Complex } from "../numeric/complex.js";
+import { range } from "../numeric/grid.js";
+import type { Cards } from "./cards.js";
+
+/** A pair of nodes that a port lies between. */
+export interface Terminal {
+  readonly pin: string;
+  readonly ref: string;
+}
+
+/** A port's nodes that carry a, and −b. The sign lets one source both load `incident` and subtract b from it. */
+export interface Waves {
+  readonly incident: string;
+  readonly reflected: string;
+}
+
+/** Gains below this are rounding error, a hundred times below the margin that the proof of passivity keeps. */
+const NEGLIGIBLE = 1e-15;
+
+/** The caller drives `incident` with a current equal to the port's voltage, which leaves a = V − b on it. */
+export function addWaves(cards: Cards, port: number): Waves {
+  const [incident, reflected] = [cards.node(`a${port + 1}`), cards.node(`b${port + 1}`)];
+  cards.source(cards.ref, incident, reflected, incident, 1);
+  cards.conductance(reflected, cards.ref, 1);
+  return { incident, reflected };
+}
+
+/**
+ * The nodes of one pole p = −σ + jβ, each with the gain that turns its voltage into the response to a coefficient of 1.
+ * The state obeys x′ = p x + σ a, and a pair's output is 2 (Re G Re x − Im G Im x). The second node holds Im x · σ / β,
+ * which lets a single source both drive and load it.
+ */
+function addPole(cards: Cards, { re, im }: Complex, input: string, label: string): [string, number][] {
+  const { ref } = cards;
+  const first = cards.node(`x${label}`);
+  cards.source(ref, first, input, first, 1);
+  cards.capacitor(first, ref, -1 / re);
+  if (im === 0) return [[first, 1]];
+  const [second, q] = [cards.node(`y${label}`), -im / re];
+  cards.source(ref, second, first, second, q);
+  cards.capacitor(second, ref, -q / re);
+  cards.source(first, ref, second, ref, q * q);
+  return [
+    [first, 2],
+    [second, -2 * q],
+  ];
+}
+
+/** The coefficient of function k of term t in S(i, j), for voltage waves; zero if it is negligible. */
+type Gain = (t: number, k: number, i: number, j: number) => number;
+
+function gainsOf(model: Macromodel): Gain {
+  const { ports, coefficients, references } = model;
+  const offsets = termOffsets(model);
+  return (t, k, i, j) => {
+    const value = coefficients.data[(offsets[t] + k) * coefficients.cols + i * ports + j];
+    return Math.abs(value) <= NEGLIGIBLE ? 0 : value * Math.sqrt(references[i] / references[j]);
+  };
+}
+
+/** A node that holds function k of a port's incident wave, up to a factor. */
+interface State {
+  readonly k: number;
+  readonly node: string;
+  readonly factor: number;
+}
+
+/** The states that port j drives. A pole that no term uses gets none. */
+function addStates(cards: Cards, model: Macromodel, gain: Gain, j: number, input: string): State[] {
+  const [terms, ports] = [range(model.delays.length), range(model.ports)];
+  const isUsed = (k: number): boolean => terms.some((t) => ports.some((i) => gain(t, k, i, j) !== 0));
+  let next = 0;
+  return model.poles.flatMap((pole, index) => {
+    const own = range(pole.im > 0 ? 2 : 1).map(() => next++);
+    if (!own.some(isUsed)) return [];
+    const nodes = addPole(cards, pole, input, `${j + 1}_${index + 1}`);
+    return nodes.map(([node, factor], at) => ({ k: own[at], node, factor }));
+  });
+}
+
+/**
+ * Whether a term should pass through an earlier one's line, and have only the rest of its delay to itself. A line's
+ * cost in ngspice grows with its length. The rest must be worth the extra interpolation, and outlast any time step.
+ */
+function canCarry({ band }: Macromodel, earlier: number, delay: number): boolean {
+  return earlier > 0.75 * delay && delay - earlier > 2 / band[1];
+}
+
+/** Drives each port's reflected wave from the incident waves. */
+export function addScattering(cards: Cards, model: Macromodel, waves: readonly Waves[]): void {
+  const { ref } = cards;
+  const gain = gainsOf(model);
+  const states = waves.map(({ incident }, j) => addStates(cards, model, gain, j, incident));
+  const order = model.poles.reduce((count, { im }) => count + (im > 0 ? 2 : 1), 0);
+  const directs = waves.map(({ incident }) => ({ k: order, node: incident, factor: 1 }));
+  waves.forEach(({ reflected }, i) => {
+    const lines: { delay: number; sum: string }[] = [];
+    model.delays.forEach((delay, t) => {
+      const sources = states
+        .flatMap((own, j) =>
+          (delay === 0 ? [...own, directs[j]] : own).map(({ k, node, factor }) => ({
+            node,
+            value: factor * gain(t, k, i, j),
+          })),
+        )
+        .filter(({ value }) => value !== 0);
+      if (sources.length === 0) return;
+      const sum = delay === 0 ? reflected : cards.node(`s${i + 1}_${t}`);
+      for (const { node, value } of sources) cards.source(sum, ref, node, ref, value);
+      if (delay === 0) return;
+      const carrier = lines.findLast((earlier) => canCarry(model, earlier.delay, delay));
+      const late = cards.node(`d${i + 1}_${t}`);
+      // The line is matched at both ends, so it halves the voltage.
+      cards.conductance(sum, ref, 1);
+      cards.line(sum, late, delay - (carrier?.delay ?? 0));
+      cards.conductance(late, ref, 1);
+      cards.source(ref, carrier?.sum ?? reflected, late, ref, 2);
+      lines.push({ delay, sum });
+    });
+  });
+}
+
+/** Each port is a Norton source that draws (V − 2 b) / Z, for its reference impedance Z. */
+export function addRational(cards: Cards, model: Macromodel, terminals: readonly Terminal[]): void {
+  const waves = terminals.map(({ pin, ref }, j) => {
+    const own = addWaves(cards, j);
+    cards.conductance(pin, ref, 1 / model.references[j]);
+    cards.source(pin, ref, own.reflected, cards.ref, 2 / model.references[j]);
+    cards.source(cards.ref, own.incident, pin, ref, 1);
+    return own;
+  });
+  addScattering(cards, model, waves);
+}
