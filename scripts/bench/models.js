@@ -53,7 +53,7 @@ export async function polish({ data }) {
       reciprocal: true,
       weighting: "balanced",
       keepDc: false,
-      wildGain: 2,
+      gainLimit: 2,
       tolerance: 2e-3,
     });
     const search = async (most) => (await searchOrder(problem, { aim: 2e-3, maxOrder: most })).trial;

@@ -18,6 +18,13 @@ export function withFit(command: Command): Command {
         "off",
       ]),
     )
+    .addOption(
+      choice("--measure <mode>", "what the fit holds: impedance and loss, or S (default: auto)", [
+        "auto",
+        "impedance",
+        "scattering",
+      ]),
+    )
     .addOption(choice("--passivity <mode>", "make the model passive (default: enforce)", ["enforce", "off"]))
     .addOption(
       choice("--dc <mode>", "hold the model to a sound 0 Hz sample (default: keep)", ["keep", "free"]),
@@ -43,6 +50,7 @@ export function withSubcircuit(command: Command): Command {
 }
 
 /** The fit's options out of a command's flags. */
-export function fitOptions({ tolerance, maxOrder, delay, passivity, dc, weighting }: FitOptions): FitOptions {
-  return { tolerance, maxOrder, delay, passivity, dc, weighting };
+export function fitOptions(flags: FitOptions): FitOptions {
+  const { tolerance, maxOrder, delay, passivity, dc, weighting, measure } = flags;
+  return { tolerance, maxOrder, delay, passivity, dc, weighting, measure };
 }

@@ -48,21 +48,29 @@ export function firstArrival({ step, power }: Envelope, share: number): number {
 }
 
 const MOST_GROUPS = 4;
+/** An entry first responds at a peak with this part of its highest one's power, which clears the window's sidelobes. */
+const FIRST_PEAK = 0.003;
+/** An entry below this part of the tolerance is too faint to time, and goes with the reflections. */
+const TOO_FAINT = 0.003;
+/** An entry that responds this much later than a group's first starts another. */
+const LATER = { factor: 1.3, radians: 15 };
 
 /** Splits the entries by when they first respond: reflections at once, transmissions after their time of flight. */
 export function groupByArrival(problem: Problem): { problem: Problem; arrivals: number[] } {
   const { entries, data } = problem.groups[0];
   const times = entries.map((_, e) => {
     const envelope = envelopeOf(problem.omegas, fromRows([row(data, e)]), 0.5);
-    // An entry too faint to time goes with the reflections.
-    return envelope.power[argMax(envelope.power)] < (0.003 * problem.tolerance) ** 2
+    return envelope.power[argMax(envelope.power)] < (TOO_FAINT * problem.tolerance) ** 2
       ? 0
-      : firstArrival(envelope, 0.003);
+      : firstArrival(envelope, FIRST_PEAK);
   });
   const clusters: number[][] = [];
   for (const e of [...times.keys()].sort((a, b) => times[a] - times[b])) {
     const start = times[clusters.at(-1)?.[0] ?? 0];
-    if (clusters.length === 0 || (times[e] > 1.3 * start + 15 && clusters.length < MOST_GROUPS))
+    if (
+      clusters.length === 0 ||
+      (times[e] > LATER.factor * start + LATER.radians && clusters.length < MOST_GROUPS)
+    )
       clusters.push([]);
     clusters[clusters.length - 1].push(e);
   }

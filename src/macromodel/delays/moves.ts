@@ -8,7 +8,7 @@ import { simulationCost } from "../fit/cost.js";
 import { residualOf } from "../fit/least-squares.js";
 import { polishDelays, SHORTEST_DELAY } from "../fit/polish.js";
 import type { Problem, Shape } from "../fit/problem.js";
-import { addPoles, peaksOf, restraintFor, settle, type Trial } from "../fit/trial.js";
+import { addPoles, peaksOf, regularisationFor, relocatePoles, type Trial } from "../fit/trial.js";
 
 /** A delay is put at least this far before its arrival, which the poles' own rise then makes up. */
 export const LEAD = 2.5;
@@ -23,9 +23,15 @@ const FAINTEST = 0.05;
 /** Limits for one group of entries. A fit's time grows as the cube of its functions. */
 const MOST_DELAYS = 48;
 const MOST_FUNCTIONS = 2200;
+/** Arrivals are looked for in this many entries, those with the largest errors. */
+const ENTRIES_SEARCHED = 8;
+/** A step that gains less than this in `logError` has its delays polished. */
+const SLOW_STEP = 0.1;
+/** A stride adds these parts of the order and of the delays, and is worth taking if it multiplies the cost by `cost`. */
+const STRIDE = { poles: 0.2, delays: 0.3, cost: 1.1 };
 
-/** One figure that falls when either error does. */
-export const merit = ({ rms, max }: Trial): number => Math.log(rms) + 0.3 * Math.log(max);
+/** The logarithm of the error, with the rms counting for about three times as much as the largest. */
+export const logError = ({ rms, max }: Trial): number => Math.log(rms) + 0.3 * Math.log(max);
 
 export const countDelays = ({ delays }: Shape): number => delays.flat().length;
 
@@ -41,7 +47,9 @@ function arrivalsIn(problem: Problem, trial: Trial, group: number, count: number
   const residual = residualOf(problem, trial, group);
   const rows = Array.from({ length: residual.rows }, (_, e) => row(residual, e));
   const sizes = new Map(rows.map((values) => [values, dot(values, values)]));
-  const strongest = rows.sort((a, b) => (sizes.get(b) as number) - (sizes.get(a) as number)).slice(0, 8);
+  const strongest = rows
+    .sort((a, b) => (sizes.get(b) as number) - (sizes.get(a) as number))
+    .slice(0, ENTRIES_SEARCHED);
   const { step, power } = envelopeOf(problem.omegas, fromRows(strongest), 0.1);
   const [own, span] = [shape.delays[group], SPAN_PER_POLE * orderOf(shape.poles)];
   const found: Arrival[] = [];
@@ -82,28 +90,37 @@ const isAllowed = (problem: Problem, { poles, delays }: Pick<Shape, "poles" | "d
 export async function step(problem: Problem, trial: Trial, room: number): Promise<Trial | undefined> {
   const order = orderOf(trial.shape.poles);
   const counts = (order < 16 ? [1, 2] : [3 + 2 * (order >> 5)]).filter((count) => count <= room);
-  const later = { ...trial.shape, delays: moreDelays(problem, trial, 1), restraint: restraintFor(trial.rms) };
+  const later = {
+    ...trial.shape,
+    delays: moreDelays(problem, trial, 1),
+    regularisation: regularisationFor(trial.rms),
+  };
   const moves = [
     ...(countDelays(later) > countDelays(trial.shape) ? [later] : []),
     ...counts.map((count) => addPoles(problem, trial, count)),
   ]
     .filter((shape) => isAllowed(problem, shape))
-    .map((shape) => settle(problem, shape, 2, trial.profile));
+    .map((shape) => relocatePoles(problem, shape, 2, trial.profile));
   if (moves.length === 0) return undefined;
   const cost = ({ shape }: Trial): number => simulationCost(problem, shape);
-  const next = moves[argMax(moves.map((move) => (merit(trial) - merit(move)) / (cost(move) - cost(trial))))];
-  return merit(trial) - merit(next) < 0.1 ? polishDelays(problem, next) : next;
+  const next =
+    moves[argMax(moves.map((move) => (logError(trial) - logError(move)) / (cost(move) - cost(trial))))];
+  return logError(trial) - logError(next) < SLOW_STEP ? polishDelays(problem, next) : next;
 }
 
 /** About a quarter more of both delays and poles. Among many echoes, one alone gains too little to tell. */
 export function stride(problem: Problem, trial: Trial, room: number): Trial | undefined {
-  const grown = addPoles(problem, trial, Math.min(room, 1 + 2 * Math.ceil(0.1 * orderOf(trial.shape.poles))));
+  const grown = addPoles(
+    problem,
+    trial,
+    Math.min(room, 1 + 2 * Math.ceil((STRIDE.poles / 2) * orderOf(trial.shape.poles))),
+  );
   const { poles } = isAllowed(problem, grown) ? grown : trial.shape;
-  const delays = moreDelays(problem, trial, Math.ceil(0.3 * countDelays(grown))).map((own, g) =>
+  const delays = moreDelays(problem, trial, Math.ceil(STRIDE.delays * countDelays(grown))).map((own, g) =>
     isAllowed(problem, { poles, delays: [own] }) ? own : grown.delays[g],
   );
   const shape = { ...grown, poles, delays };
   // Held back by the limits, it would take as long as ever and gain next to nothing.
-  const isWorthwhile = simulationCost(problem, shape) > 1.1 * simulationCost(problem, trial.shape);
-  return isWorthwhile ? settle(problem, shape, 1, trial.profile) : undefined;
+  const isWorthwhile = simulationCost(problem, shape) > STRIDE.cost * simulationCost(problem, trial.shape);
+  return isWorthwhile ? relocatePoles(problem, shape, 1, trial.profile) : undefined;
 }

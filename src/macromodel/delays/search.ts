@@ -1,34 +1,47 @@
 /**
  * Finds a model with delays. It starts with one delay for each group of entries, then adds delays where the error's
- * energy arrives, and poles. Time is in radians at the band's top.
+ * energy arrives, and poles. Time is in radians at the band's top. The form, and its fit for given delays, are the
+ * delayed vector fitting of Chinea, Triverio and Grivet-Talocia, IEEE Trans. Advanced Packaging 33(1), 2010.
  */
 import { checkpoint } from "../../common/control.js";
 import { complex } from "../../numeric/complex.js";
 import { orderOf } from "../../numeric/fractions.js";
 import { sortedDistinct } from "../../numeric/grid.js";
-import { groupByArrival } from "./arrivals.js";
 import { simulationCost } from "../fit/cost.js";
-import { countDelays, LEAD, merit, SEPARATION, step, stride } from "./moves.js";
-import {
-  type Found,
-  leavesCausalPart,
-  leavesWhiteNoise,
-  prune,
-  type Search,
-  shortfall,
-} from "../fit/order.js";
+import { type Found, type Search, trimOrder } from "../fit/order.js";
 import { polishDelays, SHORTEST_DELAY } from "../fit/polish.js";
-import { leanOn, type Problem, type Shape } from "../fit/problem.js";
-import { admit } from "../fit/relocate.js";
-import { measure, restraintFor, settle, type Trial } from "../fit/trial.js";
+import { type Problem, reweight, type Shape } from "../fit/problem.js";
+import { constrainPole } from "../fit/relocate.js";
+import { leavesCausalPart, leavesWhiteNoise, shortfall } from "../fit/residual.js";
+import { regularisationFor, relocatePoles, type Trial, trialOf } from "../fit/trial.js";
+import { groupByArrival } from "./arrivals.js";
+import { countDelays, LEAD, logError, SEPARATION, step, stride } from "./moves.js";
 
+// These came by trial. `npm run validate -- fitting channels` shows their effect.
 const MOST_ORDER = 160;
-/** The search ends after this many steps in a row that gain under 5 %, or one stride that gains under 12 %. */
+/** A step has stalled if it gains less than this in `logError`, and a stride likewise. A stride counts for PATIENCE steps. */
+const LEAST_GAIN = { step: 0.05, stride: 0.12 };
+/** The search ends after this many stalls in a row, or twice as many while what is left is causal. */
 const PATIENCE = 3;
-/** From this many delays on, a model that is still far from the aim grows by strides. */
-const MANY_DELAYS = 7;
-/** Dropping delays takes a fit for each, so it is tried on no more than this many. */
-const MOST_DROPPED = 16;
+/** From so many delays on, a model whose errors are so many times the aim grows by strides. */
+const STRIDE_FROM = { delays: 7, shortfall: 8 };
+/** With more delays than this, a fit for each takes too long: the model always grows by strides, and none is dropped. */
+const MANY_DELAYS = 16;
+/** Reweighting favours samples above `level` of the aim, while each round brings the largest error down to `gain` of itself. */
+const REWEIGHT = { rounds: 3, level: 0.4, gain: 0.85 };
+/** A known time of flight within this part of an arrival's time belongs to it. */
+const SAME_ARRIVAL = 0.3;
+/** Trimming looks for an order down to this part of the one that met the aim. */
+const TRIM_TO = 0.7;
+/** Two slow poles for a line's loss, and two pairs that span the band. */
+const STARTING_POLES = [complex(-0.01), complex(-0.1), complex(-0.5, 0.4), complex(-0.5, 1.2)];
+
+/** A trial, with the problem as it is grouped and weighted for it. */
+export interface DelayedStart {
+  readonly problem: Problem;
+  readonly trial: Trial;
+}
+export type DelayedFit = DelayedStart & Found;
 
 function withDelays(shape: Shape, g: number, own: readonly number[]): Shape {
   return {
@@ -42,7 +55,7 @@ function dropDelays(problem: Problem, start: Trial, good: (trial: Trial) => bool
   let best = start;
   start.shape.delays.forEach((own, g) => {
     for (const delay of own.slice(1).reverse()) {
-      const trial = measure(
+      const trial = trialOf(
         problem,
         withDelays(
           best.shape,
@@ -70,76 +83,69 @@ export async function startDelays(
   plain: Problem,
   flights: readonly number[],
   shortest: number,
-): Promise<{ problem: Problem; trial: Trial } | undefined> {
+): Promise<DelayedStart | undefined> {
   const { problem, arrivals } = groupByArrival(plain);
   if (Math.max(...arrivals) < shortest) return undefined;
   const delays = arrivals.map((arrival) => {
     if (arrival - LEAD < 2 * SHORTEST_DELAY) return [0];
-    const known = flights.filter((flight) => Math.abs(flight - arrival) < 0.3 * arrival);
+    const known = flights.filter((flight) => Math.abs(flight - arrival) < SAME_ARRIVAL * arrival);
     return sortedDistinct(known.length > 0 ? known : [arrival], 3 * SEPARATION).map((time) => time - LEAD);
   });
-  const poles = [complex(-0.01), complex(-0.1), complex(-0.5, 0.4), complex(-0.5, 1.2)].map((pole) =>
-    admit(pole, problem.omegas),
-  );
-  return {
-    problem,
-    trial: await polishDelays(problem, settle(problem, { poles, delays, restraint: restraintFor(1) }, 2)),
-  };
+  const poles = STARTING_POLES.map((pole) => constrainPole(pole, problem.omegas));
+  const trial = relocatePoles(problem, { poles, delays, regularisation: regularisationFor(1) }, 2);
+  return { problem, trial: await polishDelays(problem, trial) };
 }
 
-/** Lawson's rule, for a model that misses at only a few samples: often the lowest, which more delays do nothing for. */
-function leanOnWorst(
-  start: Problem,
-  trial: Trial,
-  aim: number,
-): { problem: Problem; trial: Trial } | undefined {
-  if (shortfall({ rms: trial.rms, max: 0 }, aim) > 1) return undefined;
-  for (let round = 0, problem = start, latest = trial; round < 3; round++) {
-    problem = leanOn(problem, latest.profile, 0.4 * aim);
-    const next = settle(problem, latest.shape, 1, latest.profile);
+/**
+ * Reweights a model that misses at only a few samples: often the lowest, which more delays do nothing for. It comes
+ * back as it was unless that meets the aim.
+ */
+function reweightWorst(start: DelayedStart, aim: number): DelayedStart {
+  let { problem, trial } = start;
+  if (shortfall(trial, aim) <= 1 || shortfall({ rms: trial.rms, max: 0 }, aim) > 1) return start;
+  for (let round = 0; round < REWEIGHT.rounds; round++) {
+    problem = reweight(problem, trial.profile, REWEIGHT.level * aim);
+    const next = relocatePoles(problem, trial.shape, 1, trial.profile);
     if (shortfall(next, aim) <= 1) return { problem, trial: next };
-    if (next.max > 0.85 * latest.max) break;
-    latest = next;
+    if (next.max > REWEIGHT.gain * trial.max) break;
+    trial = next;
   }
-  return undefined;
+  return start;
 }
 
-/** @returns Also the problem, with the weights that the model needs. */
-export async function searchDelays(
-  given: Problem,
-  start: Trial,
-  search: DelaySearch,
-): Promise<Found & { problem: Problem }> {
+/** Adds delays and poles, up to the aim, the noise, the budget or a stall. */
+async function growDelayed(start: DelayedStart, search: DelaySearch): Promise<DelayedFit> {
   const { aim, maxOrder, budget } = search;
-  const isAtFloor = (own: Trial): boolean => !search.clean && !search.insist && leavesWhiteNoise(own);
-  let [problem, trial] = [given, start];
-  let [stalls, beforeStall] = [0, start];
-  while (
-    shortfall(trial, aim) > 1 &&
-    !isAtFloor(trial) &&
-    stalls < (leavesCausalPart(trial) ? 2 * PATIENCE : PATIENCE) &&
-    simulationCost(problem, trial.shape) < budget
-  ) {
+  let { problem, trial } = start;
+  let [stalls, beforeStall] = [0, trial];
+  while (shortfall(trial, aim) > 1) {
+    if (!search.clean && !search.insist && leavesWhiteNoise(trial)) return { problem, trial, stop: "noise" };
+    if (stalls >= (leavesCausalPart(trial) ? 2 * PATIENCE : PATIENCE)) break;
+    if (simulationCost(problem, trial.shape) >= budget) break;
     const [order, count] = [orderOf(trial.shape.poles), countDelays(trial.shape)];
     await checkpoint(search, `Fitting ${count} delays at order ${order}`);
     const room = Math.min(maxOrder, MOST_ORDER) - order;
-    const striding = count > MOST_DROPPED || (count >= MANY_DELAYS && shortfall(trial, aim) > 8);
+    const striding =
+      count > MANY_DELAYS || (count >= STRIDE_FROM.delays && shortfall(trial, aim) > STRIDE_FROM.shortfall);
     const next = striding ? stride(problem, trial, room) : await step(problem, trial, room);
     if (!next) break;
-    const gain = merit(beforeStall) - merit(next);
-    if (striding) stalls = gain < 0.12 ? stalls + PATIENCE : 0;
-    else stalls = gain < 0.05 * (stalls + 1) ? stalls + 1 : 0;
+    const gain = logError(beforeStall) - logError(next);
+    if (striding) stalls = gain < LEAST_GAIN.stride ? stalls + PATIENCE : 0;
+    else stalls = gain < LEAST_GAIN.step * (stalls + 1) ? stalls + 1 : 0;
     if (stalls === 0) beforeStall = next;
     trial = next;
-    if (striding && shortfall(trial, aim) > 1)
-      ({ problem, trial } = leanOnWorst(problem, trial, aim) ?? { problem, trial });
+    if (striding) ({ problem, trial } = reweightWorst({ problem, trial }, aim));
   }
-  if (shortfall(trial, aim) > 1)
-    return isAtFloor(trial)
-      ? { problem, trial, stop: "noise" }
-      : { problem, trial: beforeStall, stop: leavesCausalPart(trial) ? "order" : "noise" };
-  const good = (other: Trial): boolean => shortfall(other, aim) <= 1;
-  if (countDelays(trial.shape) <= MOST_DROPPED) trial = dropDelays(problem, trial, good);
-  trial = await prune(problem, trial, Math.floor(0.7 * orderOf(trial.shape.poles)), good, search);
-  return { problem, trial, stop: "tolerance" };
+  if (shortfall(trial, aim) <= 1) return { problem, trial, stop: "tolerance" };
+  return { problem, trial: beforeStall, stop: leavesCausalPart(trial) ? "order" : "noise" };
+}
+
+export async function searchDelays(start: DelayedStart, search: DelaySearch): Promise<DelayedFit> {
+  const grown = await growDelayed(start, search);
+  if (grown.stop !== "tolerance") return grown;
+  const { problem, trial } = grown;
+  const good = (other: Trial): boolean => shortfall(other, search.aim) <= 1;
+  const fewer = countDelays(trial.shape) <= MANY_DELAYS ? dropDelays(problem, trial, good) : trial;
+  const failing = Math.floor(TRIM_TO * orderOf(fewer.shape.poles));
+  return { ...grown, trial: await trimOrder(problem, fewer, failing, good, search) };
 }

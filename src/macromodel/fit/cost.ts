@@ -1,3 +1,4 @@
+import { complex } from "../../numeric/complex.js";
 import { sum } from "../../numeric/grid.js";
 import { orderOf } from "../../numeric/fractions.js";
 import { basisSize } from "../model/basis.js";
@@ -22,4 +23,10 @@ export function simulationCost(
   );
   const lines = ports * delays.flat().filter((delay) => delay > 0).length;
   return (gains + ports * (3.5 * order + 6) + LINE_COST * lines) * Math.sqrt(order + 10);
+}
+
+/** The same for a plain model of this order. */
+export function plainCost(problem: Problem, order: number): number {
+  const poles = new Array(Math.round(order)).fill(complex(-1));
+  return simulationCost(problem, { poles, delays: problem.groups.map(() => [0]) });
 }

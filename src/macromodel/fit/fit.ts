@@ -6,8 +6,9 @@ import { highestFrequency, type Network, sampleAt } from "../../network/network.
 import { largestDistance } from "../../numeric/complex-matrix.js";
 import { orderOf } from "../../numeric/fractions.js";
 import { countDelays } from "../delays/moves.js";
-import { type Candidate, errorsOf, inHertz, type Job } from "./finish.js";
-import { fitEither, fitPlain, WILD_GAIN } from "./forms.js";
+import { type Candidate, errorsOf, inHertz, type Job } from "./candidate.js";
+import { fitBestForm } from "./forms.js";
+import { fitPlain, GAIN_LIMIT } from "./plain.js";
 import { evaluateModel, type Macromodel } from "../model/model.js";
 import type { Found } from "./order.js";
 import { makeProblem, type Weighting } from "./problem.js";
@@ -31,6 +32,8 @@ export interface FitOptions extends Control {
   readonly dc?: "keep" | "free";
   /** How much small entries such as crosstalk are favoured: not at all, a little (the default), or in full. */
   readonly weighting?: Weighting;
+  /** What the fit holds: a part's impedance and loss, or S. `auto`, the default, tells from the data. */
+  readonly measure?: "auto" | "impedance" | "scattering";
 }
 
 export interface NetworkFit {
@@ -56,6 +59,7 @@ export function checkFitOptions(options: FitOptions): void {
   requireInteger("max-order", options.maxOrder, 1, HIGHEST_FIT_ORDER);
   requireChoice("delay", options.delay, ["auto", "off"]);
   requireChoice("passivity", options.passivity, ["enforce", "off"]);
+  requireChoice("measure", options.measure, ["auto", "impedance", "scattering"]);
   requireChoice("dc", options.dc, ["keep", "free"]);
   requireChoice("weighting", options.weighting, ["uniform", "balanced", "relative"]);
 }
@@ -104,7 +108,7 @@ export async function fitNetwork(
   const problem = makeProblem(network, {
     ...traits,
     weighting,
-    wildGain: enforce ? WILD_GAIN : Infinity,
+    gainLimit: enforce ? GAIN_LIMIT.first : undefined,
     tolerance,
   });
   // With more poles than samples, a model could do anything between them.
@@ -121,7 +125,7 @@ export async function fitNetwork(
   const best =
     options.delay === "off"
       ? await fitPlain(job, problem)
-      : await fitEither(
+      : await fitBestForm(
           job,
           problem,
           flights.map((flight) => 2 * Math.PI * top * flight),

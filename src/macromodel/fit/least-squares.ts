@@ -88,14 +88,14 @@ export function residualOf(
   return addTo({ ...groups[g].data, data: values }, groups[g].data, -1);
 }
 
-/** What the best fit of the mixtures leaves, as one vector: the quantity that poles and delays are polished on. */
+/** What the best fit of the components leaves, as one vector: the quantity that poles and delays are polished on. */
 export function projectionResidual(problem: Problem, shape: Shape): Float64Array {
   const { omegas, weights } = problem;
   const parts = factorsOf(problem, shape).map((l, g) => {
-    const [basis, { mixtures }] = [{ poles: shape.poles, delays: shape.delays[g] }, problem.groups[g]];
-    const values = sumBasis(basis, fitRows(problem, basis, l, mixtures), omegas, "entry");
+    const [basis, { components }] = [{ poles: shape.poles, delays: shape.delays[g] }, problem.groups[g]];
+    const values = sumBasis(basis, fitRows(problem, basis, l, components), omegas, "entry");
     for (let at = 0; at < values.length; at++)
-      values[at] = (values[at] - mixtures.data[at]) * weights[(at >> 1) % weights.length];
+      values[at] = (values[at] - components.data[at]) * weights[(at >> 1) % weights.length];
     return values;
   });
   const all = new Float64Array(parts.reduce((total, part) => total + part.length, 0));

@@ -1,7 +1,7 @@
 /**
  * The normal equations of a fit. The products of all pairs of functions follow from one sum for each function, so they
  * cost n² where an orthogonalised basis costs n² for each sample. They square the condition number, which the
- * restraint's ridge keeps within what a double holds.
+ * regularisation's ridge keeps within what a double holds.
  */
 import type { Complex } from "../../numeric/complex.js";
 import { ridgedCholesky } from "../../numeric/factor.js";
@@ -12,7 +12,7 @@ import { type Block, type Moments, momentsOf, productsOf } from "../../numeric/m
 import { type Basis, basisSize, termOffsets } from "../model/basis.js";
 import type { Problem, Shape } from "./problem.js";
 
-/** A coefficient of 1 costs this part of the shape's restraint, which keeps terms from cancelling at great size. */
+/** A coefficient of 1 costs this part of the shape's regularisation, which keeps terms from cancelling at great size. */
 const RIDGE_WEIGHT = 0.1;
 /** About the rounding in a sum of products, against the sum of the samples' squared weights. */
 export const ROUNDING = 1e-15;
@@ -29,12 +29,12 @@ function valuesOutside({ omegas }: Problem, poles: readonly Complex[]): Matrix {
 }
 
 /** For each list of delays, the Cholesky factor of its functions' weighted products, penalties included. */
-export function factorsOf(problem: Problem, { poles, delays: lists, restraint }: Shape): Matrix[] {
+export function factorsOf(problem: Problem, { poles, delays: lists, regularisation }: Shape): Matrix[] {
   const { omegas, weights } = problem;
   const values = valuesOutside(problem, poles);
   const outside = multiply(values, values, "ABt");
   const total = dot(weights, weights);
-  const penalty = (total * restraint * restraint * 2) / values.cols;
+  const penalty = (total * regularisation * regularisation * 2) / values.cols;
   const ones = zeros(1, 2 * omegas.length);
   for (let k = 0; k < omegas.length; k++) ones.data[2 * k] = 1;
   return lists.map((delays) => {
@@ -60,7 +60,7 @@ export function factorsOf(problem: Problem, { poles, delays: lists, restraint }:
         for (let j = 0; j <= i; j++) gram.data[to + j] += penalty * outside.data[from + j];
       }
     }
-    const l = ridgedCholesky(gram, total * Math.max(ROUNDING, (RIDGE_WEIGHT * restraint) ** 2));
+    const l = ridgedCholesky(gram, total * Math.max(ROUNDING, (RIDGE_WEIGHT * regularisation) ** 2));
     if (!l) throw new RangeError("the fit's poles are not finite");
     return l;
   });

@@ -1,19 +1,19 @@
-/** The search for the lowest order that meets an aim, or that reaches the data's noise floor. */
-import { abs } from "../../numeric/complex.js";
+/**
+ * The search for the lowest order that meets an aim, or past which more poles gain nothing. Poles are added where the
+ * error is, and then the spare ones are removed, after Grivet-Talocia and Bandinu, IEEE Trans. EMC 48(1), 2006.
+ */
 import { checkpoint, type Control } from "../../common/control.js";
 import { orderOf } from "../../numeric/fractions.js";
-import { assemble, type Misfit } from "./least-squares.js";
-import type { Problem } from "./problem.js";
-import { relocate } from "./relocate.js";
-import { gainsAt, poleGrid } from "../passivity/sweep.js";
+import { hasDelays, type Problem } from "./problem.js";
+import { limitGain, relaxRegularisation } from "./regularise.js";
+import { leavesCausalPart, ROUGH, shortfall } from "./residual.js";
 import {
   addPoles,
-  measure,
+  functionsOf,
+  regularisationFor,
+  relocatePoles,
   removePoles,
-  restraintFor,
-  settle,
   startingPoles,
-  thinFor,
   type Trial,
 } from "./trial.js";
 
@@ -29,68 +29,36 @@ export interface Search extends Control {
 
 export interface Found {
   readonly trial: Trial;
+  /** The aim was met; more poles gained nothing; or there could be no more. */
   readonly stop: "tolerance" | "noise" | "order";
 }
 
-/** A model whose errors are this even is wrong everywhere by nearly the tolerance, so the rms has an aim too. */
-const RMS_SHARE = 0.25;
-/** A third more poles that gain less than this have found nothing but noise. */
-const STALL = 0.9;
-/** Above this rms error, the model has not yet caught the response at all. */
-export const ROUGH = 0.03;
-/** At the noise floor, the smallest model within this of the best rms is kept. */
-const FLOOR_SLACK = 1.05;
-
-/** Errors whose neighbours are correlated by less than this are nearly all noise. */
-const WHITE = 0.15;
-
-/** How many times the errors exceed the aim. */
-export function shortfall({ rms, max }: Pick<Misfit, "rms" | "max">, aim: number): number {
-  return Math.max(max, rms / RMS_SHARE) / aim;
-}
-
-/**
- * Whether what is left turns clockwise with frequency, as every causal response does, so that more poles can take
- * it up. Noise does not turn, and what a converged fit leaves of a measurement turns the other way.
- */
-export const leavesCausalPart = (misfit: Misfit): boolean => misfit.correlation.im < 0;
-
-/** Whether what is left is nearly all random from one sample to the next, so that no other model does much better. */
-export const leavesWhiteNoise = (misfit: Misfit): boolean => abs(misfit.correlation) < WHITE;
+// These came by trial. `npm run validate -- fitting` shows their effect on the errors, `npm run bench -- fitting` on the time.
+/** A step adds this part of the order. Within `nearAim` times the aim, a few poles at the worst places do more than many. */
+const GROWTH = { far: 0.32, near: 0.14, nearAim: 2 };
+/** A full step has stalled unless it brings the rms error down to this part of the best so far. */
+const GAIN = 0.9;
+/** What a stalled step counts for. A causal residual may be a faint echo that a few more steps would catch. */
+const STALL = { full: 1, causal: 0.5, causalAndClean: 0.2 };
+/** The search ends when the stalls in a row add up to this. Below `earlyOrder`, a step is too small to tell much. */
+const PATIENCE = { early: 3, late: 1, earlyOrder: 24 };
+/** A search that insists goes on while within `reach` times the aim, up to `growth` times the order where it stalled. */
+const INSIST = { reach: 3, growth: 4 };
+/** Short of the aim, the smallest model whose errors are within these factors of the best one's is kept. */
+const SLACK = { rms: 1.05, max: 1.5 };
+/** Trimming ends within `share` of the lowest order, and 1 % more for each so many functions, as each fit takes longer. */
+const TRIM = { share: 0.04, functionsPerPercent: 80 };
+/** A model with errors below `errors` of the tolerance may do with as little as `order` of what was thought to fail. */
+const ROOM_TO_SPARE = { errors: 0.4, order: 0.6 };
+/** Growth leaves poles unsettled, so this part of the last order that failed may do, once it is reached from above. */
+const FROM_ABOVE = 0.9;
+/** How many times the poles are relocated at each point of the search. An order above `largeOrder` is large. */
+const RELOCATIONS = { first: 3, growing: 2, trimming: 3, trimmingLarge: 2, last: 4, largeOrder: 50 };
 
 const sizeOf = (trial: Trial): number => orderOf(trial.shape.poles);
 
-/** Refits with less restraint while that is most of the error, as it is once exact data has all the poles it needs. */
-function loosen(problem: Problem, start: Trial, aim: number): Trial {
-  let trial = start;
-  while (trial.rms < 2 * trial.shape.restraint && shortfall(trial, aim) > 0.3) {
-    const next = settle(problem, { ...trial.shape, restraint: trial.shape.restraint / 8 }, 1, trial.profile);
-    if (!(next.rms < 0.5 * trial.rms)) break;
-    trial = next;
-  }
-  return trial;
-}
-
-/** Refits with more restraint while the model owes its accuracy to a wild response outside the band. */
-function tame(problem: Problem, start: Trial): Trial {
-  let trial = start;
-  for (let step = 0; step < 3 && problem.wildGain < Infinity && trial.rms < ROUGH; step++) {
-    const outside = poleGrid(trial.shape.poles).filter(
-      (omega, k) => k % 2 === 0 && (omega > 1 || omega < problem.omegas[0]),
-    );
-    if (gainsAt(assemble(problem, trial), outside).every((gain) => gain < problem.wildGain)) break;
-    const shape = { ...trial.shape, restraint: 3 * trial.shape.restraint };
-    trial = measure(
-      problem,
-      relocate(thinFor(problem, shape, trial.profile), shape, problem.omegas),
-      trial.profile,
-    );
-  }
-  return trial;
-}
-
 /** Removes poles while the model stays `good`, by bisection down to an order that is thought to fail. */
-export async function prune(
+export async function trimOrder(
   problem: Problem,
   start: Trial,
   failing: number,
@@ -98,75 +66,86 @@ export async function prune(
   control: Control,
 ): Promise<Trial> {
   let best = start;
-  for (let low = failing, confirmed = false; ;) {
-    // A few percent of a large order is not worth another fit, and less so as the fits grow.
-    const share = 0.04 + Math.max(...best.groups.map(({ l }) => l.rows)) / 8000;
-    const close = (): boolean => sizeOf(best) - low <= Math.max(1, share * low);
-    // The bound was only a guess if nothing has failed yet, and there is room to spare.
-    if (close() && !confirmed && shortfall(best, problem.tolerance) < 0.4) low = Math.floor(0.6 * low) - 1;
-    if (close() || sizeOf(best) === 0) break;
+  for (let low = failing, hasFailed = false; ;) {
+    const share = TRIM.share + functionsOf(best) / (100 * TRIM.functionsPerPercent);
+    const isClose = (): boolean => sizeOf(best) - low <= Math.max(1, share * low);
+    if (isClose() && !hasFailed && shortfall(best, problem.tolerance) < ROOM_TO_SPARE.errors)
+      low = Math.floor(ROOM_TO_SPARE.order * low) - 1;
+    if (isClose() || sizeOf(best) === 0) return best;
     await checkpoint(control, `Trimming order ${sizeOf(best)}`);
     const gap = sizeOf(best) - low;
     const count = Math.min(sizeOf(best), gap > 2 ? 2 * Math.round(gap / 4) : 1);
-    let trial = settle(problem, removePoles(best, count), sizeOf(best) > 50 ? 2 : 3, best.profile);
-    if (good(trial) && trial.shape.delays.flat().length === 1) trial = tame(problem, trial);
+    const steps = sizeOf(best) > RELOCATIONS.largeOrder ? RELOCATIONS.trimmingLarge : RELOCATIONS.trimming;
+    let trial = relocatePoles(problem, removePoles(best, count), steps, best.profile);
+    if (good(trial) && !hasDelays(trial.shape)) trial = limitGain(problem, trial);
     if (good(trial)) best = trial;
-    else [low, confirmed] = [sizeOf(best) - count, true];
+    else [low, hasFailed] = [sizeOf(best) - count, true];
   }
-  return best;
+}
+
+/** The next trial, with more poles. */
+function grow(problem: Problem, last: Trial, { aim, maxOrder, clean }: Search): Trial {
+  const order = sizeOf(last);
+  const growth = shortfall(last, aim) < GROWTH.nearAim ? GROWTH.near : GROWTH.far;
+  const count = Math.min(maxOrder - order, 2 * Math.ceil((order * growth) / 2));
+  const grown = relocatePoles(problem, addPoles(problem, last, count), RELOCATIONS.growing, last.profile);
+  return limitGain(problem, clean ? relaxRegularisation(problem, grown, aim) : grown);
+}
+
+/** What the step to `next` counts towards giving up: 0 if it made progress. */
+function stallOf(earlier: readonly Trial[], next: Trial, { clean }: Search): number {
+  const order = sizeOf(earlier[earlier.length - 1]);
+  const partOfStep = Math.min(1, (sizeOf(next) - order) / (GROWTH.far * order));
+  if (next.rms < Math.min(...earlier.map(({ rms }) => rms)) * GAIN ** partOfStep) return 0;
+  if (!leavesCausalPart(next)) return STALL.full;
+  // A long line gains little until the order is nearly enough.
+  if (next.rms > ROUGH) return 0;
+  return clean ? STALL.causalAndClean : STALL.causal;
+}
+
+/** Trials of rising order, up to the aim, the highest order or a stall. */
+async function growTrials(problem: Problem, search: Search): Promise<{ trials: Trial[]; stalled: boolean }> {
+  const { aim, maxOrder, insist } = search;
+  const poles = startingPoles(problem, Math.min(2, maxOrder));
+  const first = { poles, delays: problem.groups.map(() => [0]), regularisation: regularisationFor(1) };
+  const trials = [relocatePoles(problem, first, RELOCATIONS.first)];
+  let stalledAt: number | undefined;
+  for (let last = trials[0], stalls = 0; shortfall(last, aim) > 1 && sizeOf(last) < maxOrder;) {
+    const order = sizeOf(last);
+    await checkpoint(search, `Fitting order ${order}`);
+    last = grow(problem, last, search);
+    const stall = stallOf(trials, last, search);
+    stalls = stall > 0 ? stalls + stall : 0;
+    trials.push(last);
+    if (stalls < (order < PATIENCE.earlyOrder || last.rms > ROUGH ? PATIENCE.early : PATIENCE.late)) continue;
+    stalledAt ??= order;
+    if (!(insist && shortfall(last, aim) < INSIST.reach && order < INSIST.growth * stalledAt)) break;
+  }
+  return { trials, stalled: stalledAt !== undefined };
 }
 
 export async function searchOrder(problem: Problem, search: Search): Promise<Found> {
-  const { aim, maxOrder, insist } = search;
-  const trials = [
-    settle(
-      problem,
-      { poles: startingPoles(problem, Math.min(2, maxOrder)), delays: [[0]], restraint: restraintFor(1) },
-      3,
-    ),
-  ];
-  let [stalls, floorOrder] = [0, Infinity];
-  for (let last = trials[0]; shortfall(last, aim) > 1 && sizeOf(last) < maxOrder;) {
-    await checkpoint(search, `Fitting order ${sizeOf(last)}`);
-    const order = sizeOf(last);
-    // Near the aim, a few poles at the worst places do more than many spread out.
-    const count = Math.min(maxOrder - order, 2 * Math.ceil(order * (shortfall(last, aim) < 2 ? 0.07 : 0.16)));
-    const grown = settle(problem, addPoles(problem, last, count), 2, last.profile);
-    const next = tame(problem, search.clean ? loosen(problem, grown, aim) : grown);
-    const gained =
-      next.rms < Math.min(...trials.map((trial) => trial.rms)) * STALL ** Math.min(1, count / (0.32 * order));
-    // A long line gains little until the order is nearly enough. Once the fit is close, a faint echo that does not
-    // show itself within a few steps is as good as noise.
-    const excused = leavesCausalPart(next);
-    stalls =
-      gained || (excused && next.rms > ROUGH) ? 0 : stalls + (excused ? (search.clean ? 0.2 : 0.5) : 1);
-    trials.push((last = next));
-    if (stalls < (order < 24 || next.rms > ROUGH ? 3 : 1)) continue;
-    floorOrder = Math.min(floorOrder, order);
-    if (!(insist && shortfall(next, aim) < 3 && order < 4 * floorOrder)) break;
-  }
-
-  const last = trials[trials.length - 1];
-  if (shortfall(last, aim) <= 1) {
-    // Growth leaves poles unsettled, so the order before the last may do as well, once it is reached from above.
-    const failing = Math.floor(0.9 * (trials.length > 1 ? sizeOf(trials[trials.length - 2]) : 0)) - 1;
-    return {
-      trial: await prune(problem, last, failing, (trial) => shortfall(trial, aim) <= 1, search),
-      stop: "tolerance",
-    };
+  const { trials, stalled } = await growTrials(problem, search);
+  const orderBefore = (k: number): number => (k > 0 ? sizeOf(trials[k - 1]) : 0);
+  const last = trials.length - 1;
+  const meetsAim = (trial: Trial): boolean => shortfall(trial, search.aim) <= 1;
+  if (meetsAim(trials[last])) {
+    const failing = Math.floor(FROM_ABOVE * orderBefore(last)) - 1;
+    return { trial: await trimOrder(problem, trials[last], failing, meetsAim, search), stop: "tolerance" };
   }
   const best = trials.reduce((a, b) => (b.rms < a.rms ? b : a));
-  if (floorOrder === Infinity) {
-    const settled = settle(problem, best.shape, 4, best.profile);
+  if (stalled) {
+    const isNearBest = ({ rms, max }: Trial): boolean =>
+      rms <= SLACK.rms * best.rms && max <= SLACK.max * best.max;
+    const first = trials.findIndex(isNearBest);
     return {
-      trial: settled.rms < best.rms ? settled : best,
-      stop: search.clean || leavesCausalPart(best) || best.rms > ROUGH ? "order" : "noise",
+      trial: await trimOrder(problem, trials[first], orderBefore(first), isNearBest, search),
+      stop: "noise",
     };
   }
-  const good = (trial: Trial): boolean => trial.rms <= FLOOR_SLACK * best.rms && trial.max <= 1.5 * best.max;
-  const first = trials.findIndex(good);
+  const converged = relocatePoles(problem, best.shape, RELOCATIONS.last, best.profile);
   return {
-    trial: await prune(problem, trials[first], first > 0 ? sizeOf(trials[first - 1]) : 0, good, search),
-    stop: "noise",
+    trial: converged.rms < best.rms ? converged : best,
+    stop: search.clean || leavesCausalPart(best) || best.rms > ROUGH ? "order" : "noise",
   };
 }

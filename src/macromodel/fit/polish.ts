@@ -1,16 +1,19 @@
-/** Levenberg-Marquardt on the nonlinear parameters, with the coefficients solved out at every step. */
+/**
+ * Levenberg-Marquardt on the nonlinear parameters, with the coefficients solved out at every step: the variable
+ * projection of Golub and Pereyra, SIAM J. Numerical Analysis 10(2), 1973.
+ */
 import { complex } from "../../numeric/complex.js";
 import { rowRange } from "../../numeric/matrix.js";
 import { minimise } from "../../numeric/nonlinear.js";
 import { projectionResidual } from "./least-squares.js";
 import type { Problem, Shape } from "./problem.js";
-import { admit } from "./relocate.js";
-import { measure, thinFor, type Trial } from "./trial.js";
+import { constrainPole } from "./relocate.js";
+import { trialOf, thinFor, type Trial } from "./trial.js";
 
 /** A step takes a fit for each pole, so above this order it costs more than the whole search. */
 export const HIGHEST_POLISHED_ORDER = 24;
-/** The optimiser's own matrices are slow, so it is shown only the strongest mixtures. */
-const MIXTURES = 3;
+/** The optimiser's own matrices are slow, so it is shown only the strongest components. */
+const COMPONENTS = 3;
 
 async function polish(
   problem: Problem,
@@ -22,14 +25,14 @@ async function polish(
   const thin = thinFor(problem, trial.shape, trial.profile);
   const groups = thin.groups.map((group) => ({
     ...group,
-    mixtures: rowRange(group.mixtures, 0, Math.min(MIXTURES, group.mixtures.rows)),
+    components: rowRange(group.components, 0, Math.min(COMPONENTS, group.components.rows)),
   }));
   const found = await minimise({
     start,
     iterations,
     residuals: (parameters) => projectionResidual({ ...thin, groups }, shapeOf(parameters)),
   });
-  const polished = measure(problem, shapeOf(found), trial.profile);
+  const polished = trialOf(problem, shapeOf(found), trial.profile);
   return polished.rms < trial.rms ? polished : trial;
 }
 
@@ -44,7 +47,7 @@ export function polishPoles(problem: Problem, trial: Trial): Promise<Trial> {
         im > 0 ? Math.abs(im + re * parameters[at++]) || im : 0,
       ),
     );
-    return { ...trial.shape, poles: moved.map((pole) => admit(pole, problem.omegas)) };
+    return { ...trial.shape, poles: moved.map((pole) => constrainPole(pole, problem.omegas)) };
   };
   return polish(
     problem,

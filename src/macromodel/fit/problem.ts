@@ -19,8 +19,8 @@ export interface Group {
   readonly entries: readonly Entry[];
   /** A row of (re, im) pairs for each entry. */
   readonly data: Matrix;
-  /** A few weighted mixtures of the entries that carry nearly all their energy, and so all their poles. */
-  readonly mixtures: Matrix;
+  /** A few principal components of the weighted entries, which carry nearly all their energy, and so all their poles. */
+  readonly components: Matrix;
 }
 
 export interface Problem {
@@ -31,8 +31,8 @@ export interface Problem {
   readonly groups: readonly Group[];
   /** Whether the first sample is at DC and must be kept. */
   readonly keepDc: boolean;
-  /** The gain outside the band that the search steers away from. */
-  readonly wildGain: number;
+  /** The gain outside the band that the search steers away from, if the model is to be passive. */
+  readonly gainLimit?: number;
   /** The aim for the largest error. */
   readonly tolerance: number;
 }
@@ -42,14 +42,20 @@ export interface Shape {
   readonly poles: readonly Complex[];
   readonly delays: readonly (readonly number[])[];
   /** A response of 1 outside the band costs as much as an rms error of this size inside it. */
-  readonly restraint: number;
+  readonly regularisation: number;
 }
 
-/** More mixtures than this cost time and hardly move the poles. */
-const MOST_MIXTURES = 24;
+export const hasDelays = ({ delays }: Pick<Shape, "delays">): boolean =>
+  delays.flat().some((delay) => delay > 0);
 
-/** Mixtures by pivoted Cholesky of the entries' Gram matrix, until what is left is well below the tolerance. */
-function mixturesOf(data: Matrix, entries: readonly Entry[], tolerance: number): Matrix {
+/** More components than this cost time and hardly move the poles. */
+const MOST_COMPONENTS = 24;
+
+/**
+ * Compresses the responses as Olivadese and Grivet-Talocia do (IEEE Trans. CPMT 2(8), 2012), but by pivoted Cholesky of
+ * their Gram matrix, until what is left is well below the tolerance.
+ */
+function componentsOf(data: Matrix, entries: readonly Entry[], tolerance: number): Matrix {
   const weighted = zeros(data.rows, data.cols);
   entries.forEach(({ weight }, e) => axpy(row(weighted, e), weight, row(data, e)));
   const gram = multiply(weighted, weighted, "ABt");
@@ -58,7 +64,7 @@ function mixturesOf(data: Matrix, entries: readonly Entry[], tolerance: number):
   const columns: Float64Array[] = [];
   for (
     let pivot = argMax(left);
-    columns.length < MOST_MIXTURES && left[pivot] > enough;
+    columns.length < MOST_COMPONENTS && left[pivot] > enough;
     pivot = argMax(left)
   ) {
     const next = row(gram, pivot).slice();
@@ -74,7 +80,7 @@ function mixturesOf(data: Matrix, entries: readonly Entry[], tolerance: number):
 }
 
 export function makeGroup(entries: readonly Entry[], data: Matrix, tolerance: number): Group {
-  return { entries, data, mixtures: mixturesOf(data, entries, tolerance) };
+  return { entries, data, components: componentsOf(data, entries, tolerance) };
 }
 
 /** How strongly a small entry is favoured: its weight is its size, against the largest entry's, to this power. */
@@ -89,7 +95,7 @@ export function makeProblem(
     reciprocal: boolean;
     weighting: Weighting;
     keepDc: boolean;
-    wildGain: number;
+    gainLimit?: number;
     tolerance: number;
   },
 ): Problem {
@@ -126,13 +132,13 @@ export function makeProblem(
     weights: new Float64Array(frequencies.length).fill(1),
     groups: [makeGroup(entries, data, options.tolerance)],
     keepDc: options.keepDc,
-    wildGain: options.wildGain,
+    gainLimit: options.gainLimit,
     tolerance: options.tolerance,
   };
 }
 
-/** Lawson's rule: each sample whose error is above `level` gains weight in proportion. */
-export function leanOn(problem: Problem, errors: Float64Array, level: number): Problem {
+/** Lawson's rule (thesis, UCLA, 1961): each sample whose error is above `level` gains weight in proportion. */
+export function reweight(problem: Problem, errors: Float64Array, level: number): Problem {
   return { ...problem, weights: problem.weights.map((weight, k) => weight * Math.max(1, errors[k] / level)) };
 }
 
@@ -158,7 +164,7 @@ export function thinProblem(problem: Problem, indices: readonly number[]): Probl
     groups: problem.groups.map((group) => ({
       ...group,
       data: selectPairs(group.data, indices),
-      mixtures: selectPairs(group.mixtures, indices),
+      components: selectPairs(group.components, indices),
     })),
   };
 }

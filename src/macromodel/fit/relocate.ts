@@ -1,6 +1,9 @@
 /**
  * One step of relaxed vector fitting. A weight σ with the present poles is sought such that σ S is as near as it can
  * be to a model with those poles; the zeros of σ are the next poles. Every response shares one factorisation.
+ *
+ * Vector fitting is from Gustavsen and Semlyen, IEEE Trans. Power Delivery 14(3), 1999; the relaxed constraint on σ from
+ * Gustavsen, ibid. 21(3), 2006; solving out each response's coefficients from Deschrijver et al., IEEE MWCL 18(6), 2008.
  */
 import { abs, type Complex, complex, times } from "../../numeric/complex.js";
 import { ridgedCholesky, solveLower } from "../../numeric/factor.js";
@@ -9,7 +12,7 @@ import { intervalOf, range } from "../../numeric/grid.js";
 import { column, maxAbs, zeros } from "../../numeric/matrix.js";
 import { momentsOf, productsOf, subtractProjections } from "../../numeric/moments.js";
 import { blocksOf, factorsOf, ROUNDING } from "./normal-equations.js";
-import type { Problem, Shape } from "./problem.js";
+import { hasDelays, type Problem, type Shape } from "./problem.js";
 
 /** Poles stay within this many times the band's top, where the data still says something of them. */
 const FARTHEST_POLE = 10;
@@ -25,7 +28,7 @@ const FOOT = 0.01;
 const NARROWEST_AT_FOOT = 0.5;
 
 /** Makes a pole stable, and keeps it where the samples at `omegas` can hold it. */
-export function admit(pole: Complex, omegas: Float64Array, farthest = FARTHEST_POLE): Complex {
+export function constrainPole(pole: Complex, omegas: Float64Array, farthest = FARTHEST_POLE): Complex {
   const near = times(pole, Math.min(1, farthest / abs(pole)));
   const at = intervalOf(omegas, near.im);
   const beyond = Math.max(0, omegas[0] - near.im, near.im - 1);
@@ -40,18 +43,18 @@ function solveWeight(problem: Problem, shape: Shape): Float64Array | undefined {
   const { poles } = shape;
   // The power of all the responses together, and then the constant 1.
   const plain = zeros(2, 2 * omegas.length);
-  for (const { mixtures } of groups) {
-    for (let at = 0; at < mixtures.data.length; at++)
-      plain.data[(at % plain.cols) & ~1] += mixtures.data[at] ** 2;
+  for (const { components } of groups) {
+    for (let at = 0; at < components.data.length; at++)
+      plain.data[(at % plain.cols) & ~1] += components.data[at] ** 2;
   }
   for (let k = 0; k < omegas.length; k++) plain.data[plain.cols + 2 * k] = 1;
   const [[power, mean]] = momentsOf(poles, [0], plain, problem);
   // The squared misfit is |σ S|² less the square of its projection on the basis.
   const form = productsOf(poles, power.direct.length, blocksOf({ poles, delays: [0] }, [power]));
   factorsOf(problem, shape).forEach((l, g) => {
-    const [delays, { mixtures }] = [shape.delays[g], groups[g]];
-    const moments = momentsOf(poles, delays, mixtures, problem);
-    const matrices = range(mixtures.rows).map((r) =>
+    const [delays, { components }] = [shape.delays[g], groups[g]];
+    const moments = momentsOf(poles, delays, components, problem);
+    const matrices = range(components.rows).map((r) =>
       blocksOf(
         { poles, delays },
         moments.map((own) => own[r]),
@@ -65,7 +68,7 @@ function solveWeight(problem: Problem, shape: Shape): Float64Array | undefined {
 }
 
 /** @param omegas - All the data's samples, of which the problem may hold only some. */
-export function relocate(problem: Problem, shape: Shape, omegas: Float64Array): Shape {
+export function relocateOnce(problem: Problem, shape: Shape, omegas: Float64Array): Shape {
   const n = orderOf(shape.poles);
   const sigma = n > 0 ? solveWeight(problem, shape) : undefined;
   if (!sigma) return shape;
@@ -77,7 +80,7 @@ export function relocate(problem: Problem, shape: Shape, omegas: Float64Array): 
         ...shape,
         poles: found
           .map((zero) =>
-            admit(zero, omegas, shape.delays.flat().length > 1 ? FARTHEST_DELAYED_POLE : FARTHEST_POLE),
+            constrainPole(zero, omegas, hasDelays(shape) ? FARTHEST_DELAYED_POLE : FARTHEST_POLE),
           )
           .sort((p, q) => p.im - q.im || q.re - p.re),
       }

@@ -34,7 +34,7 @@ const ROUNDING = 1e-5;
 /** How far from real and passive a DC sample may be and still be kept. */
 const DC_SLACK = 1e-3;
 
-function settleDc(network: Network, enforce: boolean): Network {
+function realDc(network: Network, enforce: boolean): Network {
   const copy = { ...network, s: network.s.slice() };
   const dc = sampleAt(copy, 0);
   const n = dc.rows;
@@ -118,11 +118,11 @@ export function screenData(
     });
   }
   // No model is complex at DC, so that part of the sample is nothing to chase.
-  const mended = frequencies[0] === 0 && !keepDc ? settleDc(network, false) : network;
+  const mended = frequencies[0] === 0 && !keepDc ? realDc(network, false) : network;
   const trusted = jumps && !keepDc ? selectSamples(network, range(frequencies.length).slice(1)) : mended;
   return {
     trusted,
-    network: keepDc ? settleDc(trusted, options.enforce) : trusted,
+    network: keepDc ? realDc(trusted, options.enforce) : trusted,
     // Averaging S with its transpose moves an entry by half their difference.
     reciprocal: extent(asymmetries(network).most)[1] < 0.5 * options.tolerance,
     keepDc,

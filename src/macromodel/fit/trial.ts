@@ -1,4 +1,4 @@
-/** Candidate models during the search for an order: settling their poles, and adding and removing some. */
+/** Candidate models during the search for an order: relocating their poles, and adding and removing some. */
 import { type Complex, complex } from "../../numeric/complex.js";
 import { solveLower } from "../../numeric/factor.js";
 import { intervalOf, linspace, logspace, range, sortedDistinct } from "../../numeric/grid.js";
@@ -7,9 +7,12 @@ import { orderOf } from "../../numeric/fractions.js";
 import { basisSize, termOffsets } from "../model/basis.js";
 import { type Misfit, misfitOf, type Solution, solveCoefficients } from "./least-squares.js";
 import { type Problem, type Shape, thinProblem } from "./problem.js";
-import { admit, relocate } from "./relocate.js";
+import { constrainPole, relocateOnce } from "./relocate.js";
 
 export type Trial = Solution & Misfit;
+
+/** The functions of its largest group, which set the time of a fit. */
+export const functionsOf = ({ groups }: Solution): number => Math.max(...groups.map(({ l }) => l.rows));
 
 const SAMPLES_PER_POLE = 5;
 const LEAST_SAMPLES = 160;
@@ -51,28 +54,28 @@ export function thinFor(problem: Problem, shape: Shape, profile?: Float64Array):
 
 /**
  * Left free, a fit buys a little accuracy in the band with a huge response outside it, which enforcement must then
- * undo. A restraint in proportion to the error prevents that, and fades as the fit improves. Chosen by trial.
+ * undo. A regularisation in proportion to the error prevents that, and fades as the fit improves. Chosen by trial.
  */
-export function restraintFor(rms: number): number {
+export function regularisationFor(rms: number): number {
   return Math.min(3e-3, Math.max(1e-8, 0.7 * rms));
 }
 
 /** Fits the coefficients, and measures the errors on all the samples. */
-export function measure(problem: Problem, shape: Shape, profile?: Float64Array): Trial {
+export function trialOf(problem: Problem, shape: Shape, profile?: Float64Array): Trial {
   const solution = solveCoefficients(thinFor(problem, shape, profile), shape);
   return { ...solution, ...misfitOf(problem, solution) };
 }
 
 /** Relocates the poles `steps` times, then measures. */
-export function settle(problem: Problem, start: Shape, steps: number, profile?: Float64Array): Trial {
+export function relocatePoles(problem: Problem, start: Shape, steps: number, profile?: Float64Array): Trial {
   let shape = start;
   const thin = thinFor(problem, shape, profile);
-  for (let step = 0; step < steps; step++) shape = relocate(thin, shape, problem.omegas);
-  const trial = measure(problem, shape, profile);
-  // A step that gained much has outrun its restraint, which would now be most of the error.
-  const restraint = restraintFor(trial.rms);
-  return restraint < shape.restraint / 4 && trial.max > 0.5 * problem.tolerance
-    ? settle(problem, { ...shape, restraint }, 1, trial.profile)
+  for (let step = 0; step < steps; step++) shape = relocateOnce(thin, shape, problem.omegas);
+  const trial = trialOf(problem, shape, profile);
+  // A step that gained much has outrun its regularisation, which would now be most of the error.
+  const regularisation = regularisationFor(trial.rms);
+  return regularisation < shape.regularisation / 4 && trial.max > 0.5 * problem.tolerance
+    ? relocatePoles(problem, { ...shape, regularisation }, 1, trial.profile)
     : trial;
 }
 
@@ -83,7 +86,9 @@ export function startingPoles({ omegas }: Problem, order: number): Complex[] {
   const spread = range(pairs).map((k) =>
     complex(-(place((k + 1) / pairs) - place(k / pairs)) / 4, place((k + 0.5) / pairs) || 0.5),
   );
-  return [...(order % 2 ? [complex(-(place(0.3) || 1))] : []), ...spread].map((pole) => admit(pole, omegas));
+  return [...(order % 2 ? [complex(-(place(0.3) || 1))] : []), ...spread].map((pole) =>
+    constrainPole(pole, omegas),
+  );
 }
 
 /** Adds `count` poles, spread by where the error is. */
@@ -111,8 +116,8 @@ export function addPoles({ omegas }: Problem, { shape, profile, rms }: Trial, co
   }
   return {
     ...shape,
-    restraint: restraintFor(rms),
-    poles: [...shape.poles, ...added.map((pole) => admit(pole, omegas))],
+    regularisation: regularisationFor(rms),
+    poles: [...shape.poles, ...added.map((pole) => constrainPole(pole, omegas))],
   };
 }
 
@@ -128,7 +133,7 @@ export function addSparePoles(problem: Problem, trial: Trial, round: number): Sh
   const { poles } = addPoles(problem, trial, 2 + 2 * round);
   return {
     ...trial.shape,
-    poles: [...poles, ...[...above, ...below].map((pole) => admit(pole, problem.omegas))],
+    poles: [...poles, ...[...above, ...below].map((pole) => constrainPole(pole, problem.omegas))],
   };
 }
 

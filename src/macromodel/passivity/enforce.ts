@@ -1,4 +1,7 @@
-/** Makes a fitted model passive. With the poles and delays fixed this is convex, and is solved by cutting planes. */
+/**
+ * Makes a fitted model passive. With the poles and delays fixed this is convex (Calafiore, Chinea and Grivet-Talocia,
+ * IEEE Trans. MTT 60(10), 2012), and is solved by cutting planes (Kelley, J. SIAM 8(4), 1960).
+ */
 import { checkpoint, type Control } from "../../common/control.js";
 import { solveLower } from "../../numeric/factor.js";
 import { argMax, interpolate, range } from "../../numeric/grid.js";
@@ -165,7 +168,7 @@ export async function enforcePassivity(
       return shrink(model, sweep);
     const stiffer = solveCoefficients(problem, {
       ...shape,
-      restraint: Math.min(1, shape.restraint * STIFFENING ** stage),
+      regularisation: Math.min(1, shape.regularisation * STIFFENING ** stage),
     });
     start = {
       shape,

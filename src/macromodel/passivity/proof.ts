@@ -6,16 +6,18 @@
  * its Bernstein coefficients, so if (1 − r)² exceeds each of them, by a Cholesky test, then ‖S‖ < 1 throughout. The
  * bound follows SᴴS rather than S, so it stays sharp on a lossless line, whose S turns quickly while SᴴS is flat.
  * Beyond the last interval, the sum of the terms' magnitudes is below 1.
+ *
+ * The convex hull property is in Farouki, Computer Aided Geometric Design 29(6), 2012; its use here is our own.
  */
 import { adjoint, fromParts, multiplyComplex } from "../../numeric/complex-matrix.js";
 import { orderOf } from "../../numeric/fractions.js";
 import { sum } from "../../numeric/grid.js";
-import { row, tabulate, toRows, transpose } from "../../numeric/matrix.js";
+import { row, tabulate } from "../../numeric/matrix.js";
 import { isPositiveDefinite, spectralNorms } from "../../numeric/singular.js";
 import { clearanceAt } from "../model/basis.js";
 import type { Rational } from "../model/model.js";
-import { gainsAt, termsOf } from "./sweep.js";
-import { choose, DEGREE, expand, expandable, TERMS } from "./taylor.js";
+import { FAR, gainsAt, termsOf } from "./sweep.js";
+import { choose, DEGREE, expand, type Expandable, expandable, TERMS } from "./taylor.js";
 
 export interface Proof {
   readonly passive: boolean;
@@ -28,6 +30,13 @@ export interface Proof {
 /** The search stops at this many violations, and counts running out of intervals as one. */
 const MOST_VIOLATIONS = 200;
 const MOST_INTERVALS = 500_000;
+/** A norm counts as below 1 only by a margin well above its rounding. */
+const BELOW_ONE = 1 - 1e-9;
+/** An interval that fails at this part of the widest is too near a violation to tell. */
+const NARROWEST = 1e-9;
+/** Each interval is first tried this much wider than the last, and with the longest delay turning by at most so many radians each way. */
+const WIDENING = 1.4;
+const WIDEST_TURN = 2;
 
 const PRODUCT_WEIGHTS = tabulate(
   TERMS,
@@ -58,60 +67,77 @@ function staysBelow(pairs: Float64Array, n: number, limit: number): boolean {
 }
 
 /**
- * A bound on the fractions' part of ‖S‖, at and above a frequency beyond every pole.
- * @param sizes - Of each pole's coefficients, summed over the delays.
+ * A bound on the fractions' part of ‖S‖ at every frequency from `omega` up; infinite until that is past every pole.
+ *
+ * A fraction G |Re p| / (jω − p) has a norm of at most ‖G‖ |Re p| / (ω − Im p), which falls as ω rises. Its conjugate's
+ * pole is farther from jω, so a pair has at most twice that. A delay changes no norm.
  */
-function tailBound(poles: Rational["poles"], sizes: readonly number[], omega: number): number {
-  return sum(
-    poles.map(
-      ({ re, im }, k) =>
-        sizes[k] && (omega > im ? (sizes[k] * -re * (im > 0 ? 2 : 1)) / (omega - im) : Infinity),
-    ),
-  );
+export function tailBound({ poles, sizes }: Expandable, omega: number): number {
+  let bound = 0;
+  for (let at = 0; at < sizes.data.length; at++) {
+    if (sizes.data[at] === 0) continue;
+    const { re, im } = poles[at % sizes.cols];
+    if (omega <= im) return Infinity;
+    bound += ((im > 0 ? 2 : 1) * sizes.data[at] * -re) / (omega - im);
+  }
+  return bound;
 }
+
+/** ‖D‖, which is what is left of ‖S‖ at infinity. */
+function directGain({ ports, poles, delays, coefficients }: Rational): number {
+  if (delays[0] > 0) return 0;
+  const direct = { rows: ports, cols: ports, data: row(coefficients, orderOf(poles)) };
+  return spectralNorms(ports, fromParts(direct).pairs)[0];
+}
+
+/** Whatever the delays' phases, the terms' norms add up to a bound on ‖S‖, and that one has no ripple to follow. */
+function envelopeBound(terms: readonly Expandable[], centre: number, half: number): number {
+  const bounds = terms.map((term) => {
+    const { pairs, remainder } = expand(term, centre, half);
+    return remainder + Math.max(...spectralNorms(term.ports, pairs));
+  });
+  return sum(bounds);
+}
+
+/** Halves an interval that starts at `omega` until the bound holds on it, or its centre turns out to be a violation. */
+function bisect(model: Expandable, omega: number, first: number): { half: number; holds: boolean } {
+  for (let half = first; ; half /= 2) {
+    const { pairs, remainder } = expand(model, omega + half, half);
+    if (staysBelow(pairs, model.ports, 1 - remainder)) return { half, holds: true };
+    if (!(gainsAt(model, [omega + half])[0] < BELOW_ONE && half > NARROWEST * widestAt(model, omega)))
+      return { half, holds: false };
+  }
+}
+
+/** At a quarter of the distance to the nearest pole, the series' terms fall by a factor of 3 or more each. */
+const widestAt = ({ poles }: Rational, omega: number): number =>
+  0.25 * Math.min(clearanceAt(poles, omega), 1 + omega);
 
 export function provePassivity(rational: Rational): Proof {
   const model = expandable(rational);
-  const { ports, poles, delays } = model;
-  const direct = delays[0] === 0 ? row(model.coefficients, orderOf(poles)) : new Float64Array(ports * ports);
-  const [constant] = spectralNorms(ports, fromParts({ rows: ports, cols: ports, data: direct }).pairs);
-  if (!(constant < 1 - 1e-9)) return { passive: false, intervals: 0, violations: [1e6] };
-  const terms = delays[delays.length - 1] > 0 ? termsOf(model).map(expandable) : [];
-  // Whatever the delays' phases, the terms' norms add up to a bound, and that one has no ripple to follow.
-  const envelopeHolds = (centre: number, half: number): boolean =>
-    sum(
-      terms
-        .map((term) => expand(term, centre, half))
-        .map(({ pairs, remainder }) => remainder + Math.max(...spectralNorms(ports, pairs))),
-    ) <
-    1 - 1e-9;
+  const direct = directGain(model);
+  if (!(direct < BELOW_ONE)) return { passive: false, intervals: 0, violations: [FAR] };
+  const longest = model.delays[model.delays.length - 1];
+  const terms = longest > 0 ? termsOf(model).map(expandable) : [];
 
-  const sizes = toRows(transpose(model.sizes)).map(sum);
   const violations: number[] = [];
   let [omega, half, intervals, nextEnvelope] = [0, Infinity, 0, 0];
-  while (!(constant + tailBound(poles, sizes, omega) < 1 - 1e-9) && violations.length < MOST_VIOLATIONS) {
-    const widest = 0.25 * Math.min(clearanceAt(poles, omega), 1 + omega);
+  while (!(direct + tailBound(model, omega) < BELOW_ONE) && violations.length < MOST_VIOLATIONS) {
+    if (++intervals > MOST_INTERVALS)
+      return { passive: false, intervals, violations: [...violations, omega] };
+    const widest = widestAt(model, omega);
     if (terms.length > 0 && omega >= nextEnvelope) {
-      if (envelopeHolds(omega + widest / 2, widest / 2)) {
+      if (envelopeBound(terms, omega + widest / 2, widest / 2) < BELOW_ONE) {
         omega += widest;
-        intervals++;
         continue;
       }
       nextEnvelope = omega + widest / 2;
     }
-    half = Math.min(1.4 * half, widest, 2 / delays[delays.length - 1]);
-    for (; ; half /= 2) {
-      const { pairs, remainder } = expand(model, omega + half, half);
-      if (staysBelow(pairs, ports, 1 - remainder)) break;
-      if (gainsAt(model, [omega + half])[0] < 1 - 1e-9 && half > 1e-9 * widest) continue;
-      violations.push(omega + half);
-      // One point a violation is enough, so the rest of its neighbourhood is passed over.
-      half = Math.max(half, Math.min(widest, 1 / delays[delays.length - 1]) / 2);
-      break;
-    }
+    const found = bisect(model, omega, Math.min(WIDENING * half, widest, WIDEST_TURN / longest));
+    if (!found.holds) violations.push(omega + found.half);
+    // One point a violation is enough, so the rest of its neighbourhood is passed over.
+    half = found.holds ? found.half : Math.max(found.half, Math.min(widest, 1 / longest) / 2);
     omega += 2 * half;
-    if (++intervals > MOST_INTERVALS)
-      return { passive: false, intervals, violations: [...violations, omega] };
   }
   return { passive: violations.length === 0, intervals, violations };
 }

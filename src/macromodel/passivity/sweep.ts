@@ -1,13 +1,13 @@
 /** Finds where a model's singular values peak, by sampling. Angular frequency is in units of the band's top. */
 import type { ComplexMatrix } from "../../numeric/complex-matrix.js";
 import { sortedDistinct, sum } from "../../numeric/grid.js";
-import { rowRange } from "../../numeric/matrix.js";
+import { rowRange, zeros } from "../../numeric/matrix.js";
 import { spectralNorms } from "../../numeric/singular.js";
 import { basisSize, clearanceAt, sumBasis, termOffsets } from "../model/basis.js";
 import { type Rational } from "../model/model.js";
 
 /** Stands for infinity: poles within 10 of the origin have faded to ten parts in a million here. */
-const FAR = 1e6;
+export const FAR = 1e6;
 /** Steps are this part of the distance to the nearest pole, or this many radians of the delays' ripple. */
 const POLE_STEP = 0.3;
 const RIPPLE_STEP = 0.6;
@@ -19,15 +19,13 @@ export function gainsAt(model: Rational, omegas: ArrayLike<number>): Float64Arra
   return spectralNorms(model.ports, sumBasis(model, model.coefficients, omegas, "sample"));
 }
 
-/** Each delay's term as a model of its own, without the delay. */
+/** Each delay's term as a plain model, with a constant of zero where the term has none. */
 export function termsOf(model: Rational): Rational[] {
+  const { ports, poles, delays } = model;
   return termOffsets(model).map((offset, t) => {
-    const delays = [model.delays[t] === 0 ? 0 : Number.MIN_VALUE];
-    return {
-      ...model,
-      delays,
-      coefficients: rowRange(model.coefficients, offset, offset + basisSize(model.poles, delays)),
-    };
+    const coefficients = zeros(basisSize(poles, [0]), ports * ports);
+    coefficients.data.set(rowRange(model.coefficients, offset, offset + basisSize(poles, [delays[t]])).data);
+    return { ports, poles, delays: [0], coefficients };
   });
 }
 

@@ -8,6 +8,9 @@ import type { Rational } from "../model/model.js";
 export const DEGREE = 7;
 export const TERMS = DEGREE + 1;
 
+/** The rounding in a term, against its size. It grows with the delay's phase, whose last digit is lost. */
+const ROUNDING = 1e-14;
+
 export const choose = (n: number, k: number): number =>
   k < 0 || k > n ? 0 : range(k).reduce((value, i) => (value * (n - i)) / (i + 1), 1);
 
@@ -55,7 +58,9 @@ function expandFractions(
     for (let sign = 1; sign >= (im > 0 ? -1 : 1); sign -= 2) {
       // With w = 1 / (jω − p) at the centre, u₀ = |Re p| w and ρ = −j half w.
       const square = re * re + (centre - sign * im) ** 2;
-      const wr = -re / square, wi = (sign * im - centre) / square, ratio = half / Math.sqrt(square); // prettier-ignore
+      const wr = -re / square;
+      const wi = (sign * im - centre) / square;
+      const ratio = half / Math.sqrt(square);
       for (let d = 0, cr = -re * wr, ci = -re * wi; d < TERMS; d++) {
         data[at + 2 * d] += cr;
         data[at + 2 * d + 1] += ci;
@@ -76,7 +81,14 @@ function expandFractions(
   return { series, tails };
 }
 
-/** Bounds the powers past DEGREE in each fraction's series times its delay's, with an allowance for rounding. */
+/**
+ * Bounds the powers past DEGREE in each fraction's series times its delay's, for |t| ≤ 1.
+ *
+ * With ω = centre + half · t and θ = half · delay, the delay is a constant phase times Σ (−jθt)ᵈ / d!. Its term in tᵈ
+ * meets the fraction's terms from the power TERMS − d on, whose sizes add up to tails[TERMS − d]. From d = TERMS on
+ * it meets all of them, tails[0], and Σ θᵈ / d! is below the geometric series θ^TERMS / TERMS! / (1 − θ / TERMS).
+ * Each is multiplied by ‖G‖, for which the Frobenius norm is a bound.
+ */
 function remainderOf({ delays, sizes }: Expandable, tails: Matrix, centre: number, half: number): number {
   const { data } = multiply(sizes, tails);
   let remainder = 0;
@@ -84,7 +96,7 @@ function remainderOf({ delays, sizes }: Expandable, tails: Matrix, centre: numbe
     const turn = half * delays[t];
     let power = 1;
     for (let d = 0; d < TERMS; power *= turn / ++d) remainder += power * data[at + TERMS - d];
-    remainder += data[at] * (power / Math.max(0, 1 - turn / TERMS) + 1e-14 * (1 + centre * delays[t]));
+    remainder += data[at] * (power / Math.max(0, 1 - turn / TERMS) + ROUNDING * (1 + centre * delays[t]));
   }
   return remainder;
 }
@@ -103,7 +115,8 @@ export function expand(
   for (let c = 0; c < delays.length; c++) {
     const [from, turn] = [2 * TERMS * c, half * delays[c]];
     // The term of each power in the delay's own series.
-    let er = Math.cos(centre * delays[c]), ei = -Math.sin(centre * delays[c]); // prettier-ignore
+    let er = Math.cos(centre * delays[c]);
+    let ei = -Math.sin(centre * delays[c]);
     for (let shift = 0; shift < (turn > 0 ? TERMS : 1); shift++) {
       for (let at = from, to = shift * cols + 2 * owners[c]; to < out.length; at += 2, to += cols) {
         out[to] += er * data[at] - ei * data[at + 1];
