@@ -233,12 +233,13 @@ export function validate<Schema extends z.ZodType>(
   schema: Schema,
   file: string,
   locator = locatorOf(file),
+  latest = FORMAT_VERSION,
 ): Field<z.infer<Schema>> {
   const written = (value as { version?: unknown } | null)?.version;
-  if (typeof written === "number" && written > FORMAT_VERSION) {
+  if (typeof written === "number" && written > latest) {
     throw new InputError(
       "bad-version",
-      `${locator(["version"])}: it is ${written}, and this nutl reads up to ${FORMAT_VERSION}. Upgrade nutl.`,
+      `${locator(["version"])}: it is ${written}, and this nutl reads up to ${latest}. Upgrade nutl.`,
     );
   }
   const result = schema.safeParse(value);

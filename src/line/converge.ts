@@ -14,18 +14,26 @@ import {
 import { isStepped } from "./profile.js";
 import type { Tables } from "./tables.js";
 
+/** The user's own choices, and the line as one profile to apply them to. */
+export interface FixedTask extends Partial<FixedChoice> {
+  readonly profile: Measured;
+  /** The error in S that the integrals of the series may make. */
+  readonly quadratureAim: number;
+  /** Whether to measure the error, which takes a converged solution as well. */
+  readonly estimate: boolean;
+}
+
 /** Plain data, for this thread or a worker. */
 export interface BlockTask {
   readonly parts: readonly Part<Measured>[];
   readonly tables: Tables;
   readonly method: Method;
   readonly tolerance: number;
-  /** The user's own choices, and the line as one profile to apply them to. */
-  readonly fixed?: Partial<FixedChoice> & { readonly profile: Measured; readonly quadratureAim: number };
+  readonly fixed?: FixedTask;
 }
 
 export interface BlockResult extends Pass {
-  /** An estimate of the largest error in S. */
+  /** An estimate of the largest error in S, or NaN if none was made. */
   readonly error: number;
 }
 
@@ -56,33 +64,27 @@ function converge(
   }
 }
 
-export function solveBlock({ parts, tables, method, tolerance, fixed }: BlockTask): BlockResult {
+/** One pass with the user's own choices. Its error is NaN, for not known, unless the series diverged. */
+function attempt({ tables, method }: BlockTask, fixed: FixedTask, sections: number): BlockResult {
+  const choice = { sections, order: fixed.order, nominal: fixed.nominal ?? "mean" };
+  const pass =
+    method === "chain"
+      ? staircasePass(fixed.profile, tables, sections)
+      : fixedPass(fixed.profile, tables, choice, fixed.quadratureAim);
+  return { ...pass, error: pass.diverged ? Infinity : NaN };
+}
+
+export function solveBlock(task: BlockTask): BlockResult {
+  const { parts, tables, method, tolerance, fixed } = task;
   if (!fixed) return converge(parts, tables, method, tolerance);
+  if (!fixed.estimate) return attempt(task, fixed, fixed.sections ?? 1);
   // The error of a fixed choice is measured, against a converged solution.
-  const reference = converge(
-    parts,
-    tables,
-    "auto",
-    Math.max(1e-11, Math.min(tolerance / 10, fixed.quadratureAim)),
-  );
-  const attempt = (sections: number): BlockResult => {
-    const choice = { sections, order: fixed.order, nominal: fixed.nominal ?? "mean" };
-    const pass =
-      method === "chain"
-        ? staircasePass(fixed.profile, tables, sections)
-        : fixedPass(fixed.profile, tables, choice, fixed.quadratureAim);
-    return {
-      ...pass,
-      error: pass.diverged ? Infinity : largestDistance(pass.s, reference.s) + reference.error,
-    };
-  };
-  let result = attempt(fixed.sections ?? 1);
-  for (
-    let sections = 2;
-    fixed.sections === undefined && !(result.error <= tolerance) && sections <= MOST_SECTIONS / 10;
-    sections *= 2
-  ) {
-    result = attempt(sections);
+  const aim = Math.max(100 * ROUNDING, Math.min(tolerance / 10, fixed.quadratureAim));
+  const reference = converge(parts, tables, "auto", aim);
+  for (let sections = fixed.sections ?? 1; ; sections *= 2) {
+    const pass = attempt(task, fixed, sections);
+    const error = pass.diverged ? Infinity : largestDistance(pass.s, reference.s) + reference.error;
+    if (fixed.sections !== undefined || error <= tolerance || 2 * sections > MOST_SECTIONS / 10)
+      return { ...pass, error };
   }
-  return result;
 }

@@ -1,14 +1,20 @@
 /** S-parameters of a line, to a tolerance. */
 import { checkpoint, type Control } from "../common/control.js";
-import { InputError, requireChoice, requireInteger, requirePositive } from "../common/errors.js";
-import { formatQuantity } from "../common/text.js";
+import {
+  InputError,
+  requireChoice,
+  requireInteger,
+  requirePositive,
+  type Warning,
+} from "../common/errors.js";
+import { formatError, formatQuantity } from "../common/text.js";
 import type { RlgcModel } from "../field/rlgc/rlgc.js";
 import { checkFrequencies, emptyNetwork, type Network, standardReferences } from "../network/network.js";
-import { type BlockResult, type BlockTask, MOST_SECTIONS, solveBlock } from "./converge.js";
+import { type BlockResult, type BlockTask, type FixedTask, MOST_SECTIONS, solveBlock } from "./converge.js";
 import { leavesOf, type Line, mapLeaves, type Part, type Span, totalOf } from "./line.js";
 import { HIGHEST_ORDER, type Measured, type Method } from "./passes.js";
 import { fitPieces, flatten, type Profile } from "./profile.js";
-import { measureVariation, tabulateModels, wavenumberOf } from "./tables.js";
+import { measureVariation, type Tables, tabulateModels, wavenumberOf } from "./tables.js";
 
 export const SOLVE_TOLERANCE = 1e-4;
 
@@ -23,6 +29,11 @@ export interface LineOptions extends Control {
   readonly nominal?: "mean" | "start" | RlgcModel;
   /** The bound on the error of any entry of S. */
   readonly tolerance?: number;
+  /**
+   * With `order` or `sections`, false skips the converged solution that their error is measured against. The line is
+   * then one section unless `sections` says otherwise, and `tolerance` bounds the error of the integrals alone.
+   */
+  readonly estimate?: boolean;
 }
 
 export interface LineSolution {
@@ -33,7 +44,7 @@ export interface LineSolution {
   readonly order: number;
   readonly sections: number;
   readonly slices: number;
-  /** Of any entry of S, for the line's matrices as given. */
+  /** Of any entry of S, for the line's matrices as given. NaN if `estimate` is false. */
   readonly estimatedError: number;
 }
 
@@ -87,18 +98,79 @@ export function blocksOf(frequencies: Float64Array, conductors: number): [from: 
   return blocks;
 }
 
-function checkOptions({ method, order, sections, nominal, tolerance }: LineOptions): void {
+function checkOptions({ method, order, sections, nominal, tolerance, estimate }: LineOptions): void {
   requireChoice("method", method, ["auto", "perturbation", "chain"]);
   requireInteger("order", order, 0, HIGHEST_ORDER);
   requireInteger("sections", sections, 1, MOST_SECTIONS);
   requirePositive("tolerance", tolerance);
   if (typeof nominal !== "function") requireChoice("nominal", nominal, ["mean", "start"]);
+  if (estimate === false && order === undefined && sections === undefined) {
+    throw new InputError(
+      "bad-option",
+      "the automatic order and sections are chosen by the estimate of the error. To skip it, give the order, such as 2.",
+    );
+  }
   if (method === "chain" && (order !== undefined || (nominal ?? "mean") !== "mean")) {
     throw new InputError(
       "bad-option",
       "the chain product has no order and no nominal line. Drop them, or use the perturbation method.",
     );
   }
+}
+
+/** The user's own order, sections or nominal line, if there is any. A nominal line of their own joins `models`. */
+function fixedTaskOf(
+  { parts, models }: ReturnType<typeof prepare>,
+  tablesAtTop: () => Tables,
+  { order, sections, nominal = "mean", tolerance, estimate = true }: LineOptions,
+): FixedTask | undefined {
+  if (order === undefined && sections === undefined && nominal === "mean") return undefined;
+  const own = typeof nominal === "function";
+  const flat = flatten(parts, own ? [{ model: models.push(nominal) - 1 }] : []);
+  // With the order and the sections both fixed and no tolerance, only the series' own error should be measured.
+  const exact = estimate && order !== undefined && sections !== undefined && tolerance === undefined;
+  return {
+    profile: { ...flat, variation: measureVariation(flat, tablesAtTop()) },
+    order,
+    sections,
+    nominal: own ? "last" : nominal,
+    quadratureAim: exact ? 1e-10 : (tolerance ?? SOLVE_TOLERANCE) / 4,
+    estimate,
+  };
+}
+
+/**
+ * Calls `solve` for each block: on this thread at first, and on a pool once enough is seen to be left.
+ * @param solve - Gives the part of the sweep that is done.
+ */
+async function shareOut<Block>(
+  blocks: readonly Block[],
+  solve: (block: Block, pool?: BlockPool) => Promise<number>,
+  startPool?: () => Promise<BlockPool | undefined>,
+): Promise<void> {
+  const queue = [...blocks];
+  const started = performance.now();
+  let pool: BlockPool | undefined;
+  while (queue.length > 0 && !pool) {
+    const done = await solve(queue.shift() as Block);
+    const spent = performance.now() - started;
+    // Lower frequencies cost less: about half on average.
+    if (spent > 100 && (0.5 * spent * (1 - done)) / done > WORTH_THREADS) pool = await startPool?.();
+  }
+  const drain = async (): Promise<void> => {
+    while (queue.length > 0) await solve(queue.shift() as Block, pool);
+  };
+  await Promise.all(Array.from({ length: pool ? pool.size + 1 : 0 }, drain));
+}
+
+function requireConverged({ s, error, diverged }: BlockResult, { tables, fixed }: BlockTask): void {
+  const known = fixed?.estimate === false || error < Infinity;
+  if (known && !diverged && s.every(Number.isFinite)) return;
+  const where = formatQuantity(tables.frequencies[tables.frequencies.length - 1], "Hz");
+  throw new InputError(
+    "diverged",
+    `the solution diverges at ${where}. ${fixed ? "Use more sections." : "Check the line's matrices."}`,
+  );
 }
 
 /** @param startPool - Called if the sweep turns out long enough to share among threads. */
@@ -110,65 +182,27 @@ export async function solveLine(
 ): Promise<LineSolution> {
   checkOptions(options);
   checkFrequencies(frequencies);
-  const { method = "auto", order, sections, nominal = "mean", tolerance = SOLVE_TOLERANCE } = options;
-  const highest = frequencies[frequencies.length - 1];
-  const { parts, models } = prepare(line, highest, tolerance);
-  let fixed: BlockTask["fixed"];
-  if (order !== undefined || sections !== undefined || nominal !== "mean") {
-    const own = typeof nominal === "function";
-    const flat = flatten(parts, own ? [{ model: models.push(nominal) - 1 }] : []);
-    const variation = measureVariation(
-      flat,
-      tabulateModels(models, line.conductors, Float64Array.of(highest)),
-    );
-    // With the order and the sections both fixed and no tolerance, only the series' own error should show.
-    const exact = order !== undefined && sections !== undefined && options.tolerance === undefined;
-    fixed = {
-      profile: { ...flat, variation },
-      order,
-      sections,
-      nominal: own ? "last" : nominal,
-      quadratureAim: exact ? 1e-10 : tolerance / 4,
-    };
-  }
+  const { method = "auto", sections, tolerance = SOLVE_TOLERANCE } = options;
+  const { parts, models } = prepare(line, frequencies[frequencies.length - 1], tolerance);
+  const tablesAt = (from: number, to?: number): Tables =>
+    tabulateModels(models, line.conductors, frequencies.slice(from, to));
+  const fixed = fixedTaskOf({ parts, models }, () => tablesAt(-1), options);
 
   const network = emptyNetwork(frequencies, standardReferences(2 * line.conductors));
   const most = { order: 0, sections: 0, slices: 0, error: 0 };
-  const queue = blocksOf(frequencies, line.conductors);
   let done = 0;
-  const solveNext = async (solve: (task: BlockTask) => BlockResult | Promise<BlockResult>): Promise<void> => {
-    const [from, to] = queue.shift() as [number, number];
-    const result = await solve({
-      parts,
-      tables: tabulateModels(models, line.conductors, frequencies.slice(from, to)),
-      method,
-      tolerance,
-      fixed,
-    });
-    if (!(result.error < Infinity) || !result.s.every(Number.isFinite)) {
-      throw new InputError(
-        "diverged",
-        `the solution diverges at ${formatQuantity(frequencies[to - 1], "Hz")}. ${fixed ? "Use more sections." : "Check the line's matrices."}`,
-      );
-    }
+  const solve = async ([from, to]: [number, number], pool?: BlockPool): Promise<number> => {
+    const task = { parts, tables: tablesAt(from, to), method, tolerance, fixed };
+    const result = pool ? await pool.run(task) : solveBlock(task);
+    requireConverged(result, task);
     network.s.set(result.s, 2 * from * network.ports ** 2);
     for (const key of ["order", "sections", "slices", "error"] as const)
       most[key] = Math.max(most[key], result[key]);
-    await checkpoint(options, "Solving the line", (done += to - from) / frequencies.length);
+    done += to - from;
+    await checkpoint(options, "Solving the line", done / frequencies.length);
+    return done / frequencies.length;
   };
-  const started = performance.now();
-  let pool: BlockPool | undefined;
-  while (queue.length > 0 && !pool) {
-    await solveNext(solveBlock);
-    const spent = performance.now() - started;
-    // Lower frequencies cost less: about half on average.
-    if (spent > 100 && (0.5 * spent * (frequencies.length - done)) / done > WORTH_THREADS)
-      pool = await startPool?.();
-  }
-  const drain = async (): Promise<void> => {
-    while (queue.length > 0) await solveNext((task) => (pool as BlockPool).run(task));
-  };
-  await Promise.all(Array.from({ length: pool ? pool.size + 1 : 0 }, drain));
+  await shareOut(blocksOf(frequencies, line.conductors), solve, startPool);
 
   const series = most.sections > 0;
   return {
@@ -179,4 +213,21 @@ export async function solveLine(
     slices: most.slices,
     estimatedError: most.error,
   };
+}
+
+/** Doubts about a solution's accuracy. */
+export function accuracyWarnings({ estimatedError }: LineSolution, options: LineOptions): Warning[] {
+  const { tolerance = SOLVE_TOLERANCE, order, sections, estimate } = options;
+  if (estimate === false) {
+    const message =
+      "The error in S was not estimated, and may be large. Solve once with the estimate to learn it.";
+    return [{ code: "not-estimated", message }];
+  }
+  if (estimatedError <= tolerance) return [];
+  const advice =
+    sections === undefined && order === undefined
+      ? "Rounding allows no less."
+      : "Use more sections or a higher order, or leave them automatic.";
+  const message = `The error in S is about ${formatError(estimatedError)}, above the tolerance of ${formatError(tolerance)}. ${advice}`;
+  return [{ code: "tolerance-missed", message }];
 }

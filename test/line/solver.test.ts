@@ -294,6 +294,15 @@ describe("the user's choices", () => {
     expect(fixed).toMatchObject({ toleranceMet: false, warnings: [{ code: "tolerance-missed" }] });
   });
 
+  test("with no estimate, second order gives the same S, and claims no accuracy", async () => {
+    const options = { frequencies: linspace(1e9, 1e10, 5), order: 2 };
+    const measured = await solve(pair, { ...options, sections: 1 });
+    const quick = await solve(pair, { ...options, estimate: false });
+    expect(largestDistance(quick.network.s, measured.network.s)).toBeLessThan(1e-4);
+    expect(quick).toMatchObject({ sections: 1, order: 2, estimatedError: NaN, toleranceMet: false });
+    expect((await failureOf(() => solve(pair, { estimate: false }))).message).toContain("give the order");
+  });
+
   test("order 0 about a nominal line of one's own is that line", async () => {
     const { network } = await solve(exponential(0.3), {
       frequencies: [1e9],

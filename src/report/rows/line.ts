@@ -23,10 +23,11 @@ export function solveRows({
     method === "chain"
       ? `chain product of ${plural(slices, "slice")}`
       : `perturbation to order ${order} in ${plural(sections, "section")}`;
+  const error = Number.isNaN(estimatedError) ? "not estimated" : `about ${formatError(estimatedError)}`;
   return [
     [
       "Line",
-      `${crossSections > 0 ? `${plural(crossSections, "cross-section")}; ` : ""}${how}; error in S about ${formatError(estimatedError)}`,
+      `${crossSections > 0 ? `${plural(crossSections, "cross-section")}; ` : ""}${how}; error in S ${error}`,
     ],
   ];
 }
