@@ -5,7 +5,19 @@ import globals from "globals";
 import ts from "typescript-eslint";
 
 /** The folders of src/ that each folder may import, besides common/ and numeric/. */
-const stages = ["network", "field", "line", "link", "macromodel", "transient", "spice", "signal", "formats"];
+const stages = [
+  "network",
+  "field",
+  "line",
+  "link",
+  "board",
+  "macromodel",
+  "buffer",
+  "transient",
+  "spice",
+  "signal",
+  "formats",
+];
 const mayImport = {
   common: [],
   numeric: [],
@@ -14,11 +26,13 @@ const mayImport = {
   line: ["field", "network"],
   link: ["field", "network"],
   macromodel: ["network"],
-  transient: ["macromodel", "network"],
-  spice: ["host", "macromodel", "network", "transient"],
-  signal: ["network", "transient", "spice"],
-  formats: ["network", "field", "line", "link", "macromodel", "transient", "signal"],
-  report: ["network", "field", "link", "signal"],
+  transient: ["buffer", "macromodel", "network"],
+  spice: ["buffer", "host", "macromodel", "network", "transient"],
+  signal: ["network", "transient"],
+  buffer: [],
+  board: ["field", "line", "link", "network"],
+  formats: ["network", "field", "line", "link", "board", "buffer", "macromodel", "transient", "signal"],
+  report: ["network", "field", "link", "board", "signal"],
   host: ["formats"],
   workflow: [...stages, "report", "host"],
   cli: ["workflow", "report", "formats", "host"],

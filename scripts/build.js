@@ -1,6 +1,6 @@
 // Builds dist/: the WebAssembly kernels, then the TypeScript, then the JSON Schemas.
 import { execFileSync } from "node:child_process";
-import { chmodSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
 import asc from "assemblyscript/asc";
@@ -22,8 +22,9 @@ async function compileKernels(folder) {
   writeFileSync(`src/${folder}/wasm.generated.ts`, `export const wasm: string = "${base64}";\n`);
 }
 
-await compileKernels("numeric");
-await compileKernels("line");
+for (const folder of readdirSync("src")) {
+  if (existsSync(`src/${folder}/assembly/index.ts`)) await compileKernels(folder);
+}
 
 rmSync("dist", { recursive: true, force: true });
 execFileSync(process.execPath, [createRequire(import.meta.url).resolve("typescript/bin/tsc")], {

@@ -21,9 +21,10 @@ export { study, type StudyOptions, type StudyResult } from "./workflow/study/stu
 export type { CheckDocument } from "./formats/check-file.js";
 export type { AlongOptions, LineState } from "./line/along.js";
 export type { FitOptions } from "./macromodel/fit/fit.js";
-export type { EyeOptions, EyeResult } from "./signal/eye.js";
-export type { StepOptions, StepResult } from "./signal/step.js";
-export type { TdrOptions, TdrResult } from "./signal/tdr.js";
+export type { EyeResult } from "./signal/eye/eye.js";
+export type { EyeOptions } from "./signal/eye/options.js";
+export type { StepOptions, StepResult } from "./signal/step/step.js";
+export type { TdrOptions, TdrResult } from "./signal/step/tdr.js";
 
 // Networks and models.
 export type { LineText, Source } from "./workflow/input.js";
