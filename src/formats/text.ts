@@ -1,5 +1,6 @@
 /** The one place where a file's bytes become text. */
 import { InputError } from "../common/errors.js";
+import { otherBinaryFormat } from "./other-formats.js";
 
 /** The largest file of each kind that is read, in bytes. */
 export const SIZE_LIMITS = { data: 500e6, description: 5e6 };
@@ -16,6 +17,8 @@ function wideEncoding(bytes: Uint8Array): string | undefined {
 
 /** Reads UTF-8 or UTF-16, with or without a byte-order mark, and anything else as Windows-1252. Lines end in \n. */
 export function decodeText(bytes: Uint8Array): string {
+  const other = otherBinaryFormat(bytes);
+  if (other) throw other;
   let text: string;
   try {
     text = new TextDecoder(wideEncoding(bytes) ?? "utf-8", { fatal: true }).decode(bytes);

@@ -1,21 +1,15 @@
 /** Reads Touchstone 1.x, 2.0 and 2.1. */
 import { locate, type Warning } from "../../common/errors.js";
-import { formatQuantity, quote } from "../../common/text.js";
-import {
-  emptyNetwork,
-  type Network,
-  sampleAt,
-  selectSamples,
-  standardReferences,
-} from "../../network/network.js";
+import { quote } from "../../common/text.js";
+import { emptyNetwork, type Network, sampleAt, standardReferences } from "../../network/network.js";
 import { type Complex, complex } from "../../numeric/complex.js";
-import { largestDistance } from "../../numeric/complex-matrix.js";
 import { range } from "../../numeric/grid.js";
+import { inOrder } from "../network/order.js";
 import { errorAt, normaliseLines } from "../text.js";
 import { type Layout, layoutOf, lineOf } from "./layout.js";
 import { parseToken } from "./numbers.js";
 import { DEFAULT_OPTIONS, type OptionLine, type Scan, scanTouchstone } from "./scan.js";
-import { parseModeOrder, toScattering } from "./to-scattering.js";
+import { parseModeOrder, toScattering, WAVES, type Waves } from "./to-scattering.js";
 
 export interface TouchstoneResult {
   /** Single-ended, with the file's own references if they are real and constant, and otherwise with 50 ohm. */
@@ -124,89 +118,87 @@ function readMatrices(
   return network;
 }
 
-/** Sorts the samples, and drops a repeated frequency whose data is the same. */
-function inOrder(
-  network: Network,
-  lineAt: (k: number) => number,
+function scanWarnings({ options, openEnded }: Scan, file: string): Warning[] {
+  const assumed = `${file} has no option line, so "# GHz S MA R 50" is assumed.`;
+  const cut = `${file} ends without a line ending. If it was cut short, its last number is wrong.`;
+  return [
+    ...(options ? [] : [{ code: "no-option-line", message: assumed }]),
+    ...(openEnded ? [{ code: "open-ended", message: cut }] : []),
+  ];
+}
+
+/** scikit-rf leaves R without a value when its comments give the references. */
+function withResistances(
+  options: OptionLine,
+  commented: Complex[][] | undefined,
+  scan: Scan,
   file: string,
-  warnings: Warning[],
-): Network {
-  const { frequencies } = network;
-  if (frequencies.every((f, k) => k === 0 || f > frequencies[k - 1])) return network;
-  const sorted = range(frequencies.length).sort((a, b) => frequencies[a] - frequencies[b]);
-  const kept = sorted.filter((k, i) => {
-    const before = sorted[i - 1];
-    if (frequencies[before] !== frequencies[k]) return true;
-    if (largestDistance(sampleAt(network, k).pairs, sampleAt(network, before).pairs) < 1e-9) return false;
+): OptionLine {
+  if (options.resistances.length > 0 || scan.keywords.has("reference")) return options;
+  if (!commented)
     throw errorAt(
       file,
-      lineAt(k),
-      "repeated-frequency",
-      `${formatQuantity(frequencies[k], "Hz", 9)} is also on line ${lineAt(before)}, with other values. Delete one, or export with more digits.`,
+      scan.optionLine,
+      "bad-reference",
+      'R is followed by no number. Give a resistance above zero, as in "R 50".',
     );
-  });
-  warnings.push({
-    code: "frequency-order",
-    message: `${file} has repeated or unsorted frequencies. They were sorted, and exact repeats dropped.`,
-  });
-  return selectSamples(network, kept);
+  const steady = commented.every((own) =>
+    own.every(({ re, im }, i) => im === 0 && re === commented[0][i].re),
+  );
+  return { ...options, resistances: steady ? commented[0].map(({ re }) => re) : DEFAULT_OPTIONS.resistances };
+}
+
+/** The wave definition that a comment names. HFSS names none, and writes travelling waves. */
+function wavesOf({ waves }: Scan, impedances: readonly Complex[][], file: string): Waves {
+  if (!waves) return "traveling";
+  const known = WAVES.find((own) => own === waves.text.replace("ll", "l"));
+  if (known && (known === "traveling" || impedances.flat().every(({ re }) => re > 0))) return known;
+  const found = known ? "need a resistance in every port's impedance" : `are none of ${WAVES.join(", ")}`;
+  throw errorAt(
+    file,
+    waves.line,
+    "bad-reference",
+    `${quote(waves.text)} waves ${found}. Export the file again, renormalised.`,
+  );
 }
 
 /** @param file - Its extension says how many ports to expect, and messages start with it. */
 export function parseTouchstone(text: string, file = "Touchstone"): TouchstoneResult {
   const scan = scanTouchstone(normaliseLines(text), file);
   const layout = layoutOf(scan, file);
-  const options = scan.options ?? DEFAULT_OPTIONS;
-  const { parameter } = options;
-  const warnings = [...layout.warnings];
-  if (!scan.options)
-    warnings.push({
-      code: "no-option-line",
-      message: `${file} has no option line, so "# GHz S MA R 50" is assumed.`,
-    });
-  if (scan.openEnded)
-    warnings.push({
-      code: "open-ended",
-      message: `${file} ends without a line ending. If it was cut short, its last number is wrong.`,
-    });
+  const { parameter } = scan.options ?? DEFAULT_OPTIONS;
+  const warnings = [...layout.warnings, ...scanWarnings(scan, file)];
   if (layout.ports !== 2 && (parameter === "h" || parameter === "g")) {
-    throw errorAt(
-      file,
-      scan.data.lines[0],
-      "bad-parameter",
-      `${parameter.toUpperCase()}-parameters need two ports, and there are ${layout.ports}. Export S-parameters.`,
-    );
+    const found = `${parameter.toUpperCase()}-parameters need two ports, and there are ${layout.ports}`;
+    throw errorAt(file, scan.data.lines[0], "bad-parameter", `${found}. Export S-parameters.`);
   }
+  const commented = parameter === "s" ? commentedImpedances(scan, layout, file) : undefined;
+  const options = withResistances(scan.options ?? DEFAULT_OPTIONS, commented, scan, file);
   const references = referencesOf(scan, options, layout.ports, file);
   const lineAt = (k: number): number => lineOf(scan.data, k * (1 + 2 * layout.cells.length));
   let network = readMatrices(scan, layout, options, references, file);
 
   const order = scan.keywords.get("mixed-mode order");
   const modes = order && locate(`${file}:${order.line}`, () => parseModeOrder(order.text, references));
-  const commented = parameter === "s" ? commentedImpedances(scan, layout, file) : undefined;
   const stated = (modes?.references ?? references).map((r) => complex(r));
-  const varying = commented?.some((own) => own.some((z, i) => z.im !== 0 || z.re !== stated[i].re))
-    ? commented
-    : undefined;
+  const differs = commented?.some((own) => own.some((z, i) => z.im !== 0 || z.re !== stated[i].re));
+  const varying = differs ? commented : undefined;
+  const waves = varying && wavesOf(scan, varying, file);
   if (varying) {
     network = { ...network, references: standardReferences(layout.ports) };
     warnings.push({
       code: "renormalised",
-      message: `${file} gives its port impedances in comments. The data was renormalised from those to 50 ohm.`,
+      message: `${file} gives its port impedances in comments. The data was renormalised from those to 50 ohm, as ${waves} waves.`,
     });
   }
   const absolute = scan.keywords.get("version")?.text.startsWith("2") ?? false;
+  const conversion = { parameter, waves, absolute, modes, target: network.references };
   for (let k = 0; k < layout.points && (varying || modes || parameter !== "s"); k++) {
-    const { pairs } = toScattering(sampleAt(network, k), {
-      parameter,
-      own: varying?.[k] ?? stated,
-      absolute,
-      modes,
-      target: network.references,
-    });
+    const { pairs } = toScattering(sampleAt(network, k), { ...conversion, own: varying?.[k] ?? stated });
     if (!pairs.every(Number.isFinite))
       throw errorAt(file, lineAt(k), "singular", "this matrix has no S-parameters. Check the record.");
     sampleAt(network, k).pairs.set(pairs);
   }
-  return { network: inOrder(network, lineAt, file, warnings), warnings };
+  const sorted = inOrder(network, lineAt, file);
+  return { network: sorted.network, warnings: [...warnings, ...sorted.warnings] };
 }

@@ -11,7 +11,7 @@ export interface OptionLine {
   readonly unit: number;
   readonly parameter: Parameter;
   readonly format: Format;
-  /** One value, or one for each port. */
+  /** One value, or one for each port; none if R stands alone. */
   readonly resistances: readonly number[];
 }
 
@@ -23,6 +23,9 @@ export interface Keyword {
 
 export interface Scan {
   readonly options?: OptionLine;
+  readonly optionLine: number;
+  /** The wave definition that a comment names, in lower case. */
+  readonly waves?: Keyword;
   /** By lower-case name without brackets. */
   readonly keywords: ReadonlyMap<string, Keyword>;
   readonly data: NumberList;
@@ -34,7 +37,7 @@ export interface Scan {
   readonly openEnded: boolean;
 }
 
-const UNITS = new Map([["hz", 1], ["khz", 1e3], ["mhz", 1e6], ["ghz", 1e9], ["thz", 1e12]]); // prettier-ignore
+const UNITS = new Map(Object.entries({ hz: 1, khz: 1e3, mhz: 1e6, ghz: 1e9, thz: 1e12 }));
 export const DEFAULT_OPTIONS: OptionLine = { unit: 1e9, parameter: "s", format: "ma", resistances: [50] };
 const KEYWORDS = [
   "version",
@@ -73,12 +76,12 @@ function parseOptions(text: string, file: string, line: number): OptionLine {
     else if (token === "r") {
       const resistances: number[] = [];
       while (!Number.isNaN(parseToken(tokens[i + 1] ?? ""))) resistances.push(parseToken(tokens[++i]));
-      if (resistances.length === 0 || !resistances.every((r) => r > 0)) {
+      if (!resistances.every((r) => r > 0)) {
         throw errorAt(
           file,
           line,
           "bad-reference",
-          `R is followed by ${resistances.join(" ") || "no number"}. Give a resistance above zero, as in "R 50".`,
+          `R is followed by ${resistances.join(" ")}. Give a resistance above zero, as in "R 50".`,
         );
       }
       set("resistances", resistances);
@@ -108,6 +111,8 @@ export function scanTouchstone(text: string, file: string): Scan {
   const impedances: { line: number; values: number[] }[] = [];
   let options: OptionLine | undefined;
   let [section, renormalised, openEnded] = ["", false, false];
+  let optionLine = 1;
+  let waves: Keyword | undefined;
   let collecting: number[] | undefined;
 
   const readComment = (comment: string, line: number): void => {
@@ -118,6 +123,8 @@ export function scanTouchstone(text: string, file: string): Scan {
     else collecting = undefined;
     if (data.count === 0 && /renormali[sz]/i.test(comment) && !/\bnot?\b|false|\bun-?renorm/i.test(comment))
       renormalised = true;
+    const definition = /s-parameters? uses? the (\w+)(?:[ -]waves?)? definition/i.exec(comment);
+    if (definition) waves = { line, text: definition[1].toLowerCase() };
   };
   const readKeyword = (content: string, line: number): void => {
     const [, written, rest] = /^\[([^\]]*)\](.*)$/.exec(content) ?? [];
@@ -172,6 +179,7 @@ export function scanTouchstone(text: string, file: string): Scan {
           "an option line comes after data that was written another way. Put one option line before the data.",
         );
       }
+      if (!options) optionLine = line;
       options ??= parseOptions(text.slice(first + 1, stop), file, line);
     } else if ((section === "reference" || section === "mixed-mode order") && data.count === 0) {
       (keywords.get(section) as Keyword).text += ` ${text.slice(first, stop)}`;
@@ -192,5 +200,5 @@ export function scanTouchstone(text: string, file: string): Scan {
     }
     if (impedances.length > 0 && stop < end) readComment(text.slice(stop + 1, end), line);
   }
-  return { options, keywords, data, impedances, renormalised, openEnded };
+  return { options, optionLine, waves, keywords, data, impedances, renormalised, openEnded };
 }

@@ -62,7 +62,13 @@ export function parseModeOrder(text: string, references: readonly number[]): Mod
   return { voltages: fromParts(voltages), currents: fromParts(currents), references: modeReferences };
 }
 
+/** What a and b mean when a reference is complex. The spellings are those of scikit-rf's comment. */
+export const WAVES = ["traveling", "pseudo", "power"] as const;
+export type Waves = (typeof WAVES)[number];
+
 export interface Conversion {
+  /** Travelling by default. */
+  readonly waves?: Waves;
   readonly parameter: Parameter;
   /** What the matrix is referred to: its S, or a version 1 file's normalised Z, Y, H or G. */
   readonly own: readonly Complex[];
@@ -72,22 +78,36 @@ export interface Conversion {
   readonly target: readonly number[];
 }
 
-/** With a complex reference, S is taken in travelling waves, as HFSS writes it: V = √Z (a + b), I = (a − b) / √Z. */
+/**
+ * The factors in V = va a + vb b and I = i (a − b), for a reference Z with the real part R:
+ *
+ *   travelling                          V = √Z (a + b)           I = (a − b) / √Z
+ *   pseudo (Marks and Williams, 1992)   V = |Z| (a + b) / √R     I = |Z| (a − b) / (Z √R)
+ *   power (Kurokawa, 1965)              V = (Z* a + Z b) / √R    I = (a − b) / √R
+ */
+function waveFactors(z: Complex, waves: Waves): { va: Complex; vb: Complex; i: Complex } {
+  const root = Math.sqrt(z.re);
+  if (waves === "power")
+    return { va: complex(root, -z.im / root), vb: complex(root, z.im / root), i: complex(1 / root) };
+  const v = waves === "pseudo" ? complex(Math.hypot(z.re, z.im) / root) : sqrt(z);
+  return { va: v, vb: v, i: div(v, z) };
+}
+
 export function toScattering(
   matrix: ComplexMatrix,
-  { parameter, own, absolute, modes, target }: Conversion,
+  { parameter, own, waves = "traveling", absolute, modes, target }: Conversion,
 ): ComplexMatrix {
   const n = matrix.rows;
-  const roots = own.map((z) => (absolute && parameter !== "s" ? complex(1) : sqrt(z)));
+  const factors = own.map((z) => waveFactors(absolute && parameter !== "s" ? complex(1) : z, waves));
   // Z gives every port's voltage from the currents, and Y the reverse. H gives the first's, and G the second's.
   const givesVoltage = (i: number): boolean =>
     parameter === "z" || (parameter === "h" && i === 0) || (parameter === "g" && i === 1);
   const state = (voltage: boolean): ComplexMatrix =>
-    tabulateComplex(n, n, (i, j) => {
-      const [unit, value] = [complex(i === j ? 1 : 0), entry(matrix, i, j)];
-      const normalised =
-        parameter === "s" ? (voltage ? add : sub)(unit, value) : givesVoltage(i) === voltage ? value : unit;
-      return (voltage ? mul : div)(normalised, roots[i]);
+    tabulateComplex(n, n, (row, column) => {
+      const [unit, value] = [complex(row === column ? 1 : 0), entry(matrix, row, column)];
+      const { va, vb, i } = factors[row];
+      if (parameter === "s") return voltage ? add(mul(va, unit), mul(vb, value)) : mul(i, sub(unit, value));
+      return mul(givesVoltage(row) === voltage ? value : unit, voltage ? va : i);
     });
   const [voltages, currents] = [state(true), state(false)];
   if (!modes) return scatteringOf(voltages, currents, target);

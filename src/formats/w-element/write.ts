@@ -28,6 +28,8 @@ export function formatWElement(model: RlgcModel, name: string, frequencies: read
     ...RLGC_KEYS.map((key) => `+ ${key}MODEL=${name}_${key}`),
     ...RLGC_KEYS.flatMap((key) => [
       `.MODEL ${name}_${key} SP N=${n} SPACING=NONUNIFORM VALTYPE=REAL INTERPOLATION=SPLINE`,
+      // HFSS and ADS give L and C at infinity too, which set the time of flight. The last row stands for it.
+      ...(key === "L" || key === "C" ? ["+ INFINITY=", ...triangle(samples[samples.length - 1][key])] : []),
       `+ DATA=${frequencies.length}`,
       ...samples.flatMap((sample, k) => [`+ ${frequencies[k].toExponential(9)}`, ...triangle(sample[key])]),
     ]),
