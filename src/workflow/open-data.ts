@@ -6,6 +6,7 @@ import { isNetworkName, parseNetwork } from "../formats/network-file.js";
 import { evaluateModel, type Macromodel } from "../macromodel/model/model.js";
 import { memoryOf } from "../macromodel/model/transient.js";
 import type { Network } from "../network/network.js";
+import { completeOnePath } from "../network/one-path.js";
 import { type Band, cutToBand, lowDecades } from "../network/sweep.js";
 import { linspace } from "../numeric/grid.js";
 import { spiceName } from "../spice/subcircuit.js";
@@ -30,7 +31,8 @@ export function kindOf(path: string, text: string): Input["kind"] {
 
 export function openNetwork(text: string, path: string, { onePath }: InputOptions = {}): DataInput {
   const read = parseNetwork(text, path);
-  const { network, warnings } = onePath === "keep" ? { ...read, warnings: [] } : { ...read, warnings: [] };
+  const { network, warnings } =
+    onePath === "keep" ? { ...read, warnings: [] } : completeOnePath(read.network);
   return {
     kind: "network",
     name: spiceName(stemOf(path)),

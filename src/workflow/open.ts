@@ -6,7 +6,7 @@ import { readText } from "../host/files.js";
 import { checkBand } from "../network/sweep.js";
 import { type Input, type InputOptions, isDesign, NOUNS, type Source } from "./input.js";
 import { cutData, kindOf, openNetwork } from "./open-data.js";
-import { openModel } from "./open-model.js";
+import { adoptModel, openModel } from "./open-model.js";
 import { openSubcircuit, splitName } from "./open-subcircuit.js";
 
 async function openDesign(text: string, path: string, { set, from, to }: InputOptions): Promise<Input> {
@@ -16,10 +16,15 @@ async function openDesign(text: string, path: string, { set, from, to }: InputOp
 async function openAny(source: Source, options: InputOptions): Promise<Input> {
   if (typeof source !== "string") {
     if ("text" in source) return openDesign(source.text, source.path ?? "line", options);
-    const common = { name: "channel", files: [], warnings: [] };
-    return "poles" in source
-      ? { ...common, kind: "model", label: "the model", model: source }
-      : { ...common, kind: "network", label: "the network", network: source };
+    if ("poles" in source) return adoptModel(source);
+    return {
+      kind: "network",
+      name: "channel",
+      label: "the network",
+      files: [],
+      warnings: [],
+      network: source,
+    };
   }
   const [path, wanted] = splitName(source);
   const text = readText(path);

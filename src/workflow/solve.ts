@@ -2,9 +2,8 @@
 import { type Control, controlOf, warnEarly } from "../common/control.js";
 import { distinctWarnings, InputError, type Warning } from "../common/errors.js";
 import { requireNetworkSize } from "../common/limits.js";
-import { formatError } from "../common/text.js";
 import { type AlongOptions, type LineState, solveAlong } from "../line/along.js";
-import { type LineSolution, SOLVE_TOLERANCE } from "../line/solve.js";
+import { accuracyWarnings, type LineSolution, SOLVE_TOLERANCE } from "../line/solve.js";
 import {
   checkFrequencies,
   checkReferences,
@@ -113,16 +112,6 @@ async function followEchoes(
   return { solution, frequencies };
 }
 
-function toleranceWarnings(error: number, tolerance: number, options: SolverOptions): Warning[] {
-  if (!(error > tolerance)) return [];
-  const advice =
-    options.sections === undefined && options.order === undefined
-      ? "Rounding allows no less."
-      : "Use more sections or a higher order, or leave them automatic.";
-  const message = `The error in S is about ${formatError(error)}, above the tolerance of ${formatError(tolerance)}. ${advice}`;
-  return [{ code: "tolerance-missed", message }];
-}
-
 async function solverOf(input: Design, top: number, options: SolverOptions): Promise<Solver> {
   if (input.kind === "line") return lineSolver(input.line, top, options);
   throw new InputError("wrong-input", `${input.label} is a link.`);
@@ -167,7 +156,7 @@ export async function solveInput(input: Design, options: DesignSolveOptions, den
     fieldError: solver.fieldError,
     flights: solver.flights,
     sweep: { ...asked, frequencies },
-    warnings: distinctWarnings([...known, ...toleranceWarnings(solution.estimatedError, tolerance, options)]),
+    warnings: distinctWarnings([...known, ...accuracyWarnings(solution, { ...options, nominal: undefined })]),
   };
 }
 

@@ -22,6 +22,10 @@ export function addSolve(program: Command): void {
       choice("--nominal <line>", "each section's unperturbed line (default: mean)", ["mean", "start"]),
     )
     .option("--tolerance <x>", "bound on the error in S (default aim: 1e-4)", quantityOf(KINDS.ratio))
+    .option(
+      "--no-estimate",
+      "with --order or --sections, skip the converged solution that measures their error",
+    )
     .option("--workers <n>", "the most threads (default: one for each core)", integer);
   run<SolveOptions & { output?: string }>(
     withBand(withSet(withReference(command))),
@@ -64,7 +68,7 @@ export function addSolve(program: Command): void {
           ],
         ],
         warnings: result.warnings,
-        missed: options.tolerance !== undefined && !result.toleranceMet,
+        missed: options.estimate !== false && options.tolerance !== undefined && !result.toleranceMet,
       };
     },
   );
