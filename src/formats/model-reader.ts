@@ -7,7 +7,8 @@ import {
   type Macromodel,
   type Modal,
   type Rational,
-  withoutPoles,
+  modelsOf,
+  summaryOf,
 } from "../macromodel/model/model.js";
 import type { Complex } from "../numeric/complex.js";
 import { fromParts } from "../numeric/complex-matrix.js";
@@ -98,7 +99,8 @@ function readBlockModel(field: Field<SavedBlockModel>): Macromodel {
   const [facts, modal] = [readFacts(field), field.get("modal").given()];
   if (!modal) return { ...facts, ...readRational(field) };
   field.forbid(["poles", "terms"], "modal");
-  return { ...facts, ...withoutPoles(facts.ports), modal: readModal(modal, facts.ports) };
+  const own = readModal(modal, facts.ports);
+  return { ...facts, ...summaryOf(facts.ports, own.groups), modal: own };
 }
 
 function readJoined(field: Field<NonNullable<SavedModel["joined"]>>, ports: number): Joined {
@@ -124,7 +126,8 @@ function readModel(root: Field<SavedModel>): Macromodel {
   if (!joined) return readBlockModel(root);
   root.forbid(["poles", "terms", "modal"], "joined");
   const facts = readFacts(root);
-  return { ...facts, ...withoutPoles(facts.ports), joined: readJoined(joined, facts.ports) };
+  const own = readJoined(joined, facts.ports);
+  return { ...facts, ...summaryOf(facts.ports, modelsOf(own)), joined: own };
 }
 
 export function parseModel(text: string, file: string): { model: Macromodel; name: string } {
@@ -137,8 +140,7 @@ export function parseModel(text: string, file: string): { model: Macromodel; nam
       `${file}: ${oneLine((error as Error).message)}. The file may be cut short; save the model again.`,
     );
   }
-  if ((value as SavedModel | null)?.version === MODEL_VERSION) value = { ...(value as object), version: "2" };
-  const root = validate(value, modelSchema, file);
+  const root = validate(value, modelSchema, file, undefined, MODEL_VERSION);
   const { name, version, edge, stepError, warnings } = root.value;
   if (Number(version) === 1) root.forbid(SINCE_VERSION_2, "version 1");
   const model = {

@@ -1,5 +1,5 @@
 /** A model of any form as elements between its terminals. */
-import { type Joined, type Macromodel, type Modal, withoutPoles } from "../macromodel/model/model.js";
+import { type Joined, type Macromodel, type Modal } from "../macromodel/model/model.js";
 import { portsOfGroups } from "../macromodel/model/modes.js";
 import { range, sum } from "../numeric/grid.js";
 import { fromRows } from "../numeric/matrix.js";
@@ -42,7 +42,7 @@ function addModal(cards: Cards, { turns, groups }: Modal, terminals: readonly Te
 /** A lossless connection of no length, across which two references stay apart. */
 function addThrough(cards: Cards, like: Macromodel, impedance: number, ends: readonly Terminal[]): void {
   const { band, rmsError, maxError, passive } = like;
-  const through = { ...withoutPoles(2), coefficients: fromRows([[0, 1, 1, 0]]) };
+  const through = { ports: 2, poles: [], delays: [0], coefficients: fromRows([[0, 1, 1, 0]]) };
   addRational(
     cards,
     { ...through, references: [impedance, impedance], band, rmsError, maxError, passive },

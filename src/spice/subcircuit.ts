@@ -176,6 +176,11 @@ export function formatSubcircuit(model: Macromodel, options: SubcircuitOptions):
   ].join("\n");
 }
 
+/** How many elements the model's subcircuit has. */
+export function elementCount(model: Macromodel): number {
+  return elementsOf(model, {}).length;
+}
+
 /** How many elements a netlist has. */
 export function countElements(netlist: string): number {
   return netlist.match(/^[A-Za-z]/gm)?.length ?? 0;

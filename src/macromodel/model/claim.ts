@@ -1,6 +1,6 @@
 /** What may be said of a model. Its own `passive` is never taken on trust, since its numbers may have been changed. */
 import { provePassivity } from "../passivity/proof.js";
-import { type Macromodel, rescale } from "./model.js";
+import { type Macromodel, requireCoefficients, rescale } from "./model.js";
 
 /** The last verdict on each array of coefficients, with a copy of every number that it rested on. */
 const verdicts = new WeakMap<Float64Array, { numbers: Float64Array; passive: boolean }>();
@@ -19,6 +19,7 @@ export function recordProof(model: Macromodel, passive: boolean): void {
 }
 
 function isRationalPassive(model: Macromodel): boolean {
+  requireCoefficients(model);
   const [numbers, known] = [numbersOf(model), verdicts.get(model.coefficients.data)];
   if (known?.numbers.length === numbers.length && known.numbers.every((value, i) => value === numbers[i]))
     return known.passive;

@@ -1,5 +1,5 @@
 /** The model that a fit gives and a subcircuit is written from, in each of its forms. */
-import type { Warning } from "../../common/errors.js";
+import { InputError, type Warning } from "../../common/errors.js";
 import { joinNetworks } from "../../network/join.js";
 import { lumpedNetwork } from "../../network/lumped.js";
 import { type Network } from "../../network/network.js";
@@ -7,7 +7,7 @@ import type { Complex } from "../../numeric/complex.js";
 import { orderOf } from "../../numeric/fractions.js";
 import { sortedDistinct, sum } from "../../numeric/grid.js";
 import { type Matrix, zeros } from "../../numeric/matrix.js";
-import { sumBasis } from "./basis.js";
+import { basisSize, sumBasis } from "./basis.js";
 import { fromModes } from "./modes.js";
 
 /**
@@ -53,7 +53,8 @@ export interface Joined {
 
 /**
  * What a fit found, and how far it can be trusted. Errors are |S_model − S_data| over every entry and sample.
- * Where `modal` or `joined` is present it is the model, and there are no poles beside it.
+ * Where `modal` or `joined` is present it is the model. `poles` and `delays` then list those of its pieces, and
+ * `coefficients` has no rows.
  */
 export interface Macromodel extends Rational {
   /** The reference impedance of each port, in ohms. */
@@ -80,9 +81,14 @@ export const USUAL_TOLERANCE = 2e-3;
 /** What a model's response depends on. */
 export type ModelForm = Rational & Pick<Macromodel, "references" | "modal" | "joined">;
 
-/** The rational part of a model that is held in another form. */
-export function withoutPoles(ports: number): Rational {
-  return { ports, poles: [], delays: [0], coefficients: zeros(1, ports * ports) };
+/** What stands for the rational part of a model that is made of others: all their poles and delays, and no coefficients. */
+export function summaryOf(ports: number, models: readonly Rational[]): Rational {
+  return {
+    ports,
+    poles: [...new Set(models)].flatMap(({ poles }) => poles),
+    delays: sortedDistinct([0, ...models.flatMap(({ delays }) => delays)]),
+    coefficients: zeros(0, ports * ports),
+  };
 }
 
 /** Whether the model's own poles, delays and coefficients are all of it. */
@@ -125,6 +131,17 @@ export function modelsOf({ blocks }: Joined): Macromodel[] {
   return [...new Set(blocks.flatMap((block) => (block.kind === "model" ? [block.model] : [])))];
 }
 
+/** Refuses a rational model whose parts do not belong together, as when a program has copied only some of its fields. */
+export function requireCoefficients({ ports, references, poles, delays, coefficients }: ModelForm): void {
+  const [rows, cols] = [basisSize(poles, delays), ports * ports];
+  if (references.length === ports && coefficients.cols === cols && coefficients.data.length === rows * cols)
+    return;
+  throw new InputError(
+    "bad-model",
+    `the model needs ${ports} references and ${rows} x ${cols} coefficients, and has ${references.length} and ${coefficients.rows} x ${coefficients.cols}. Give it whole, as the fit returned it.`,
+  );
+}
+
 function evaluateJoined(joined: Joined, frequencies: Float64Array, references: readonly number[]): Network {
   const networks = new Map(modelsOf(joined).map((model) => [model, evaluateModel(model, frequencies)]));
   const blocks = joined.blocks.map((block) => ({
@@ -146,6 +163,7 @@ export function evaluateModel(model: ModelForm, frequencies: ArrayLike<number>):
     const groups = modal.groups.map((group) => evaluateModel(group, own));
     return fromModes(groups, modal.turns, references);
   }
+  requireCoefficients(model);
   const omegas = own.map((f) => 2 * Math.PI * f);
   return {
     ports: references.length,

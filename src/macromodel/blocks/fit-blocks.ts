@@ -1,0 +1,160 @@
+/** A model of a whole as its blocks' models joined, each fitted as closely as the whole needs. */
+import { distinctWarnings, type Warning } from "../../common/errors.js";
+import { formatError } from "../../common/text.js";
+import { GROUND } from "../../network/join.js";
+import type { Lumped } from "../../network/lumped.js";
+import { highestFrequency, type Network } from "../../network/network.js";
+import { sum } from "../../numeric/grid.js";
+import { FIT_TOLERANCE, type FitOptions, type NetworkFit } from "../fit/fit.js";
+import { isPassive } from "../model/claim.js";
+import { type Block, type Macromodel, type ModelForm, orderOfModel, summaryOf } from "../model/model.js";
+import type { BlockFit, BlockFitter } from "./fitters.js";
+import { excessOf, type Misfit, misfitOf } from "./misfit.js";
+
+/** Blocks that are alike share one fitter. */
+export type PlannedBlock = { readonly nodes: readonly string[] } & (
+  Lumped | { readonly fitter: BlockFitter }
+);
+
+export interface Plan {
+  readonly blocks: readonly PlannedBlock[];
+  /** The node of each port. `GROUND` is the reference. */
+  readonly ports: readonly string[];
+}
+
+export interface BlocksFit extends NetworkFit {
+  /** See `excessOf`: at most 1 if the fit is as close as was asked. */
+  readonly excess: number;
+}
+
+/** The blocks' errors add roughly as squares, and start with this part of the tolerance between them. */
+const FIRST_SHARE = 0.95;
+/** After a miss the blocks aim at this part of what would just have met the tolerance, but at least this part of their last aim. */
+const TIGHTEN = { margin: 0.85, most: 0.1 };
+const MOST_ROUNDS = 4;
+/** What a block's fit says of its own tolerance is replaced by what is measured of the whole. */
+const OF_TOLERANCE = ["tolerance-missed", "noise-floor", "poor-fit", "not-passive"];
+
+/** Numbers the nodes from 0, the reference. An R or L of zero makes one node of its two. */
+function numberNodes({ blocks }: Plan): (node: string) => number {
+  const merged = new Map<string, string>();
+  const rootOf = (node: string): string => (merged.has(node) ? rootOf(merged.get(node) as string) : node);
+  for (const block of blocks) {
+    if (!("value" in block) || block.value > 0 || block.element === "C") continue;
+    const [a, b] = block.nodes.map(rootOf);
+    if (a !== b) merged.set(a, b);
+  }
+  const numbers = new Map([[rootOf(GROUND), 0]]);
+  return (node) => {
+    const root = rootOf(node);
+    if (!numbers.has(root)) numbers.set(root, numbers.size);
+    return numbers.get(root) as number;
+  };
+}
+
+/** A block's model at its nodes; or, if that is itself joined, its blocks, with inner nodes named after `label`. */
+export function planOfModel(model: Macromodel, nodes: readonly string[], label: string): PlannedBlock[] {
+  const fitterOf = (own: Macromodel): BlockFitter => {
+    return async () => ({ model: own, warnings: model.warnings ?? [] });
+  };
+  if (!model.joined) return [{ nodes, fitter: fitterOf(model) }];
+  const nameOf = (node: number): string => (node === 0 ? GROUND : `${label}\n${node}`);
+  const wires = model.joined.ports.map((node, i) => ({
+    element: "R" as const,
+    value: 0,
+    nodes: [nameOf(node), nodes[i]],
+  }));
+  const blocks = model.joined.blocks.map((block) => ({
+    nodes: block.nodes.map(nameOf),
+    ...(block.kind === "model"
+      ? { fitter: fitterOf(block.model) }
+      : { element: block.kind, value: block.value }),
+  }));
+  return [...blocks, ...wires];
+}
+
+function formOf(
+  plan: Plan,
+  fits: ReadonlyMap<BlockFitter, BlockFit>,
+  references: readonly number[],
+): ModelForm {
+  const numberOf = numberNodes(plan);
+  const ports = plan.ports.map(numberOf);
+  const blocks = plan.blocks.flatMap((block): Block[] => {
+    const nodes = block.nodes.map(numberOf);
+    if ("fitter" in block)
+      return [{ kind: "model", model: (fits.get(block.fitter) as BlockFit).model, nodes }];
+    return block.value > 0 && nodes[0] !== nodes[1]
+      ? [{ kind: block.element, value: block.value, nodes }]
+      : [];
+  });
+  const [only] = blocks;
+  const isAlone =
+    blocks.length === 1 && ports.every((node, i) => node === i + 1) && only.nodes.join() === ports.join();
+  if (isAlone && only.kind === "model" && only.model.references.join() === references.join())
+    return only.model;
+  const models = [...fits.values()].map(({ model }) => model);
+  return { ...summaryOf(ports.length, models), references, joined: { blocks, ports } };
+}
+
+function warningsOf(model: Macromodel, fits: readonly BlockFit[], tolerance: number): Warning[] {
+  const own = fits.flatMap(({ warnings }) => warnings);
+  const warnings = own.filter(({ code }) => !OF_TOLERANCE.includes(code));
+  if (model.maxError > tolerance) {
+    const isNoisy = own.some(({ code }) => code === "noise-floor");
+    const cause = isNoisy
+      ? "The fit of a block stopped at its data's noise floor."
+      : "Its blocks could be fitted no closer.";
+    warnings.push({
+      code: isNoisy ? "noise-floor" : "tolerance-missed",
+      message: `The largest error is ${formatError(model.maxError)}, above the tolerance of ${formatError(tolerance)}. ${cause}`,
+    });
+  }
+  warnings.push(...own.filter(({ code }) => code === "poor-fit"));
+  if (!model.passive)
+    warnings.push({
+      code: "not-passive",
+      message: "The model is not passive, so a simulation with it may grow without bound.",
+    });
+  return distinctWarnings(warnings);
+}
+
+export function excessFor(misfit: Misfit, { tolerance = FIT_TOLERANCE, weighting }: FitOptions): number {
+  return excessOf(misfit, tolerance, weighting !== "uniform");
+}
+
+async function fitRound(plan: Plan, data: Network, options: FitOptions, aim: number): Promise<BlocksFit> {
+  const { tolerance = FIT_TOLERANCE } = options;
+  const fits = new Map<BlockFitter, BlockFit>();
+  for (const block of plan.blocks)
+    if ("fitter" in block && !fits.has(block.fitter)) fits.set(block.fitter, await block.fitter(aim));
+  const form = formOf(plan, fits, data.references);
+  const misfit = misfitOf(form, data);
+  const { rmsError, maxError, dcError } = misfit;
+  const band = [data.frequencies[0], highestFrequency(data)] as const;
+  const unproved = { ...form, band, rmsError, maxError, passive: false };
+  const model = { ...unproved, passive: isPassive(unproved) };
+  return {
+    model,
+    order: orderOfModel(model),
+    dcError,
+    stoppedAt: maxError <= tolerance ? "tolerance" : "order",
+    proofIntervals: sum([...fits.values()].map(({ proofIntervals = 0 }) => proofIntervals)),
+    warnings: warningsOf(model, [...fits.values()], tolerance),
+    excess: excessFor(misfit, options),
+  };
+}
+
+/** Fits the blocks, measures them joined against the whole's own S, and tightens them while that helps. */
+export async function fitBlocks(plan: Plan, data: Network, options: FitOptions): Promise<BlocksFit> {
+  const { tolerance = FIT_TOLERANCE } = options;
+  const fitted = plan.blocks.filter((block) => "fitter" in block).length;
+  let aim = (FIRST_SHARE * tolerance) / Math.sqrt(Math.max(1, fitted));
+  let best = await fitRound(plan, data, options, aim);
+  for (let round = 1, last = best; round < MOST_ROUNDS && best.excess > 1; round++) {
+    aim *= Math.max(TIGHTEN.most, TIGHTEN.margin / last.excess);
+    last = await fitRound(plan, data, options, aim);
+    if (last.excess < best.excess) best = last;
+  }
+  return best;
+}

@@ -1,0 +1,78 @@
+/** Blocks that can be fitted again and again, each time to a tighter tolerance. */
+import type { Warning } from "../../common/errors.js";
+import { highestFrequency, type Network } from "../../network/network.js";
+import { sum } from "../../numeric/grid.js";
+import { fitNetwork, type FitOptions } from "../fit/fit.js";
+import { type Macromodel, summaryOf } from "../model/model.js";
+import { decouple, groupModes, networkOfGroup, type Reactances, turnsOfGroups } from "./decouple.js";
+import { idealLine } from "./ideal-line.js";
+import { misfitOf } from "./misfit.js";
+
+export interface BlockFit {
+  readonly model: Macromodel;
+  readonly proofIntervals?: number;
+  readonly warnings: readonly Warning[];
+}
+
+/** Takes the bound on the block's largest error in S. */
+export type BlockFitter = (tolerance: number) => Promise<BlockFit>;
+
+/** Fits again only if the last fit is too coarse, and had met its own tolerance: one that had not can do no better. */
+export function networkFitter(
+  network: Network,
+  options: FitOptions,
+  flights: readonly number[],
+): BlockFitter {
+  let last: { fit: BlockFit; tolerance: number } | undefined;
+  return async (tolerance) => {
+    if (!last || (tolerance < last.fit.model.maxError && last.fit.model.maxError <= last.tolerance))
+      last = { tolerance, fit: await fitNetwork(network, { ...options, tolerance }, flights) };
+    return last.fit;
+  };
+}
+
+function groupFitter(network: Network, options: FitOptions, flights: readonly number[]): BlockFitter {
+  const ideal = flights.length === 1 && options.delay !== "off" ? idealLine(network, flights[0]) : undefined;
+  const fitter = networkFitter(network, options, flights);
+  return async (tolerance) =>
+    ideal && ideal.maxError <= tolerance ? { model: ideal, warnings: [] } : fitter(tolerance);
+}
+
+/** The part of a line's tolerance that leaving out the coupling of its modes may take. */
+const COUPLING_SHARE = 0.7;
+/**
+ * The two errors peak at different frequencies and in different entries, so only this part of the coupling's counts
+ * against the fit's. By trial on buses of 3 to 16 traces.
+ */
+const COUPLING_WEIGHT = 0.3;
+
+/** Fits a uniform line in its modes. @param choices - Its L and C at a few frequencies. */
+export function modalFitter(
+  network: Network,
+  choices: readonly Reactances[],
+  options: FitOptions,
+): BlockFitter {
+  const line = decouple(network, choices);
+  const fitters = new Map<string, BlockFitter>();
+  const fitterOf = (modes: number[]): BlockFitter => {
+    const flights = modes.map((mode) => line.flights[mode]).sort((a, b) => a - b);
+    const fitter =
+      fitters.get(modes.join()) ?? groupFitter(networkOfGroup(line.network, modes), options, flights);
+    fitters.set(modes.join(), fitter);
+    return fitter;
+  };
+  return async (tolerance) => {
+    const { groups, error } = groupModes(line, COUPLING_SHARE * tolerance);
+    const fits: BlockFit[] = [];
+    for (const modes of groups) fits.push(await fitterOf(modes)(tolerance - COUPLING_WEIGHT * error));
+    const modal = { turns: turnsOfGroups(line.turns, groups), groups: fits.map(({ model }) => model) };
+    const form = { ...summaryOf(network.ports, modal.groups), references: network.references, modal };
+    const { rmsError, maxError } = misfitOf(form, network);
+    const band = [network.frequencies[0], highestFrequency(network)] as const;
+    return {
+      model: { ...form, band, rmsError, maxError, passive: modal.groups.every(({ passive }) => passive) },
+      proofIntervals: sum(fits.map(({ proofIntervals = 0 }) => proofIntervals)),
+      warnings: fits.flatMap(({ warnings }) => warnings),
+    };
+  };
+}
