@@ -1,42 +1,42 @@
-/** The main job: from a line or a Touchstone file to a passive subcircuit, its step response and a report. */
+/** The main job: from a line, link or Touchstone file to a passive subcircuit, its step response and a report. */
+import { existsSync } from "node:fs";
 import { basename, join } from "node:path";
 import { checkpoint, controlOf } from "../common/control.js";
 import { distinctWarnings, type Warning } from "../common/errors.js";
 import { formatWaveforms } from "../formats/csv.js";
 import { formatModel } from "../formats/model-writer.js";
 import { touchstoneChunks } from "../formats/touchstone/write.js";
+import { checkOutputs, sameFile, writeOutputs } from "../host/files.js";
 import type { FitOptions } from "../macromodel/fit/fit.js";
 import { evaluateModel } from "../macromodel/model/model.js";
-import { highestFrequency, type Network, renormalise, selectSamples } from "../network/network.js";
+import { type Network, renormalise } from "../network/network.js";
 import { farEnd, type Topology } from "../network/topology.js";
-import { intervalOf, linspace, logspace } from "../numeric/grid.js";
+import { linspace, logspace } from "../numeric/grid.js";
 import { formatBuildReport } from "../report/build-report.js";
 import { DEFAULT_RISE, kneeOf } from "../signal/bench.js";
-import { type EyeResult, simulateEye } from "../signal/eye.js";
-import { simulateStep, type StepResult } from "../signal/step.js";
-import { profileOf } from "../signal/tdr.js";
+import { type EyeResult, simulateEye } from "../signal/eye/eye.js";
+import { simulateStep, type StepResult } from "../signal/step/step.js";
+import { profileOf } from "../signal/step/tdr.js";
 import { chooseEngine, type EngineOptions } from "../spice/runner.js";
-import {
-  countElements,
-  formatSubcircuit,
-  requireSpiceName,
-  type SubcircuitOptions,
-} from "../spice/subcircuit.js";
+import { countElements } from "../spice/subcircuit.js";
 import { channelOf } from "./channel.js";
-import { checkOutputs, sameFile, writeOutputs } from "../host/files.js";
-import { fitInput, type FitResult } from "./fit.js";
+import { fitInput, type FitResult, type Fitted } from "./fit.js";
 import { sampleModel } from "./info.js";
-import { type Input, type InputOptions, requireKind, type Source } from "./input.js";
+import {
+  type Input,
+  type InputOptions,
+  isDesign,
+  LINEAR,
+  portsOf,
+  requireKind,
+  type Source,
+} from "./input.js";
+import { fitOptionsFor, type NetlistOptions, netlistsOf, ngspicePathOf, withoutFolders } from "./netlists.js";
 import { openInput } from "./open.js";
-import type { SolveResult } from "./solve.js";
+import type { Solved, SolveResult } from "./solve.js";
 
 export interface BuildOptions
-  extends
-    InputOptions,
-    FitOptions,
-    EngineOptions,
-    Partial<Topology>,
-    Partial<Pick<SubcircuitOptions, "name" | "referencePins">> {
+  extends InputOptions, FitOptions, EngineOptions, Partial<Topology>, NetlistOptions {
   /** The folder to write to. */
   readonly output: string;
   /** The step's port, its edge in seconds (50 ps, or slower for data that ends below 5 GHz) and its end. */
@@ -49,7 +49,7 @@ export interface BuildOptions
 
 export interface BuildResult extends FitResult, Topology {
   readonly elements: number;
-  /** For a line. */
+  /** For a line or link. */
   readonly solved?: Omit<SolveResult, "network" | "warnings">;
   readonly step: StepResult;
   /** If the driven port has a through path. */
@@ -57,6 +57,8 @@ export interface BuildResult extends FitResult, Topology {
   readonly files: {
     readonly touchstone: string;
     readonly subcircuit: string;
+    /** The subcircuit in ngspice's dialect, if that differs. */
+    readonly ngspice?: string;
     readonly model: string;
     readonly step: string;
     readonly report: string;
@@ -67,112 +69,136 @@ export interface BuildResult extends FitResult, Topology {
 const NARROW_BAND = 5e9;
 const EYE_BITS = 4096;
 
-/** A line's own sweep, out of the denser grid that it was fitted on. */
-async function samplesToWrite(input: Input, data: Network, rise: number | undefined): Promise<Network> {
-  if (input.kind !== "line") return data;
-  const grid = [...data.frequencies, Infinity];
-  return selectSamples(
-    data,
-    Array.from((await import("./solve.js")).sweepOf(input.line, rise), (f) => intervalOf(grid, f)),
-  );
+type Files = BuildResult["files"];
+
+function filesOf(input: Input, output: string): Required<Files> {
+  const subcircuit = join(output, `${input.name}.cir`);
+  return {
+    touchstone: join(output, `${input.name}.s${portsOf(input)}p`),
+    subcircuit,
+    ngspice: ngspicePathOf(subcircuit),
+    model: join(output, `${input.name}.model.json`),
+    step: join(output, "step.csv"),
+    report: join(output, "report.html"),
+  };
 }
 
-async function drawingsOf(input: Input): Promise<{ title: string; svg: string }[]> {
-  return input.kind === "line" ? (await import("./drawings.js")).drawLine(input.line.description) : [];
+/** The files to write. Building beside the input leaves the input as the file of its kind. */
+function freshFiles(input: Input, files: Files): Partial<Files> {
+  const own = input.kind === "network" ? "touchstone" : input.kind === "model" ? "model" : undefined;
+  return own && input.files.some((file) => sameFile(files[own], file))
+    ? { ...files, [own]: undefined }
+    : files;
 }
 
-/** Writes NAME.sNp, NAME.cir, NAME.model.json, step.csv and report.html. */
-export async function build(source: Source, options: BuildOptions): Promise<BuildResult> {
-  const input = requireKind(await openInput(source, options), "line", "network", "model");
-  const { name = input.name, output, referencePins, port = 1 } = options;
-  requireSpiceName(name);
-  const engine = chooseEngine(options).kind;
-  const ports =
-    input.kind === "line"
-      ? 2 * input.line.description.conductors
-      : input.kind === "network"
-        ? input.network.ports
-        : input.model.ports;
-  const [touchstone, subcircuit, saved, csv, report] = [
-    `${name}.s${ports}p`,
-    `${name}.cir`,
-    `${name}.model.json`,
-    "step.csv",
-    "report.html",
-  ].map((file) => join(output, file));
-  // Building beside the input leaves the input as the file of its kind.
-  const own = input.kind === "network" ? touchstone : input.kind === "model" ? saved : undefined;
-  const fresh = (path: string): string | undefined =>
-    path === own && input.files.some((file) => sameFile(path, file)) ? undefined : path;
-  checkOutputs([touchstone, subcircuit, saved, csv, report].map(fresh), input.files);
+/** A design's own sweep, out of the denser grid that it was fitted on. Version 1 of Touchstone has one reference. */
+async function samplesToWrite(
+  input: Input,
+  { data, solved, result }: Fitted,
+  options: BuildOptions,
+): Promise<{ network: Network; warnings: readonly Warning[] }> {
+  if (isDesign(input)) return (await import("./solve.js")).sweptNetwork(input, solved as Solved, options);
+  const network = data ?? sampleModel(result.model);
+  const isUniform = network.references.every((r) => r === network.references[0]);
+  return { network: isUniform ? network : renormalise(network), warnings: [] };
+}
 
-  const fitted = await fitInput({ ...input, name }, options, options.rise);
+async function writeModel(
+  input: Input,
+  fitted: Fitted,
+  options: BuildOptions,
+): Promise<{ files: Files; elements: number; warnings: readonly Warning[] }> {
   const { model } = fitted.result;
-  const channel = channelOf(input, fitted, options);
-  const data = fitted.data ?? sampleModel(model);
-  const written = await samplesToWrite(input, data, options.rise);
-  const netlist = formatSubcircuit(model, { name, referencePins, comment: basename(input.label) });
-  const uniform = written.references.every((r) => r === written.references[0])
-    ? written
-    : renormalise(written);
-  // The model is saved first, so that it outlives a failure of the simulator.
-  writeOutputs([[fresh(touchstone), () => touchstoneChunks(uniform, { comments: [name] })], [subcircuit, () => netlist], [fresh(saved), () => formatModel(model, name)]], input.files); // prettier-ignore
+  const { network, warnings } = await samplesToWrite(input, fitted, options);
+  const { asked, ngspice } = netlistsOf(model, input, options);
+  const all = filesOf(input, options.output);
+  const { ngspice: second, ...usual } = all;
+  // One that an earlier build left must not go on describing the earlier model.
+  const files = ngspice !== asked || existsSync(second) ? all : usual;
+  const fresh = freshFiles(input, files);
+  writeOutputs(
+    [
+      [fresh.touchstone, () => touchstoneChunks(network, { comments: [input.name] })],
+      [fresh.subcircuit, () => asked],
+      [fresh.ngspice, () => ngspice],
+      [fresh.model, () => formatModel(withoutFolders(model, input), input.name)],
+    ],
+    input.files,
+  );
+  return { files, elements: countElements(asked), warnings };
+}
 
-  const top = highestFrequency(data);
-  const {
-    rise = top < NARROW_BAND ? Number((1.3 * kneeOf(top)).toPrecision(2)) : DEFAULT_RISE,
-    rate = 0.5 / rise,
-  } = options;
-  const paired =
-    channel.topology.paths.length === 2 && channel.topology.pairs.some((pair) => pair.includes(port));
+async function simulate(
+  input: Input,
+  fitted: Fitted,
+  options: BuildOptions,
+): Promise<Pick<BuildResult, "step" | "eye" | "paths" | "pairs">> {
+  const { band, edge } = fitted.result.model;
+  const usual = band[1] < NARROW_BAND ? Number((1.3 * kneeOf(band[1])).toPrecision(2)) : DEFAULT_RISE;
+  const { port = 1, stop, rise = edge ?? usual, rate = 0.5 / rise } = options;
+  const channel = channelOf(input, fitted, options);
+  const { topology } = channel;
+  const isPaired = topology.paths.length === 2 && topology.pairs.some((pair) => pair.includes(port));
+  const drive = isPaired ? "differential" : "single";
   const runEye = async (): Promise<EyeResult | undefined> =>
-    farEnd(channel.topology, port)
-      ? simulateEye(
-          channel,
-          {
-            port,
-            rate,
-            rise: Math.min(rise, 1 / rate),
-            bits: EYE_BITS,
-            drive: paired ? "differential" : "single",
-          },
-          options,
-        )
+    farEnd(topology, port)
+      ? simulateEye(channel, { port, rate, rise: Math.min(rise, 1 / rate), bits: EYE_BITS, drive }, options)
       : undefined;
-  const stepping = simulateStep(channel, { port, rise, stop: options.stop }, options);
+  const stepping = simulateStep(channel, { port, rise, stop });
   // Each embedded engine takes some 300 MB, so those run one after the other.
-  const runs = [stepping, engine === "native" ? runEye() : stepping.then(runEye)] as const;
+  const runs = [
+    stepping,
+    chooseEngine(options).kind === "native" ? runEye() : stepping.then(runEye),
+  ] as const;
   await Promise.allSettled(runs);
   const [step, eye] = await Promise.all(runs);
+  return { ...topology, step, eye };
+}
 
-  await checkpoint(controlOf(options), "Writing the report");
-  const warnings: Warning[] = distinctWarnings([
-    ...fitted.result.warnings,
-    ...step.warnings,
-    ...(eye?.warnings ?? []),
-  ]);
-  const { network: _network, warnings: _warnings, ...solved } = fitted.solved ?? {};
-  const files = { touchstone, subcircuit, model: saved, step: csv, report };
-  const result = {
-    ...fitted.result,
-    ...channel.topology,
-    elements: countElements(netlist),
-    solved: fitted.solved && (solved as BuildResult["solved"]),
-    step,
-    eye,
-    files,
-    warnings,
-  };
-  const wide = evaluateModel(model, [...linspace(0, top, 400), ...logspace(1.005 * top, 100 * top, 400)]);
-  const page = {
+async function reportOf(input: Input, { data }: Fitted, result: BuildResult): Promise<string> {
+  const { model, step } = result;
+  const top = model.band[1];
+  return formatBuildReport({
     ...result,
     source: basename(input.label),
-    data: fitted.data,
-    fitted: evaluateModel(model, data.frequencies),
-    wide,
+    data,
+    fitted: evaluateModel(model, (data ?? sampleModel(model)).frequencies),
+    wide: evaluateModel(model, [...linspace(0, top, 400), ...logspace(1.005 * top, 100 * top, 400)]),
     tdr: profileOf(step),
-    drawings: await drawingsOf(input),
-  };
-  writeOutputs([[csv, () => formatWaveforms(step)], [report, () => formatBuildReport(page)]], input.files); // prettier-ignore
+    drawings: input.kind === "line" ? (await import("./drawings.js")).drawLine(input.line.description) : [],
+  });
+}
+
+function factsOf({ solved }: Fitted): BuildResult["solved"] {
+  if (!solved) return undefined;
+  const { network: _network, warnings: _warnings, sweep: _sweep, ...facts } = solved as Solved;
+  return facts;
+}
+
+/** Writes NAME.sNp, NAME.cir, NAME.model.json, step.csv and report.html; and NAME.ngspice.cir, if that differs. */
+export async function build(source: Source, options: BuildOptions): Promise<BuildResult> {
+  const opened = requireKind(await openInput(source, options), ...LINEAR);
+  const fitOptions = fitOptionsFor(opened, options);
+  const input = { ...opened, name: options.name ?? opened.name };
+  chooseEngine(options);
+  checkOutputs(Object.values(freshFiles(input, filesOf(input, options.output))), input.files);
+
+  const fitted = await fitInput(input, fitOptions, options.rise);
+  // The model is saved first, so that it outlives a failure of the simulator.
+  const written = await writeModel(input, fitted, options);
+  const simulated = await simulate(input, fitted, options);
+  const stages = [fitted.result, written, simulated.step, simulated.eye];
+  const warnings = distinctWarnings(stages.flatMap((stage) => stage?.warnings ?? []));
+  const result = { ...fitted.result, ...written, ...simulated, solved: factsOf(fitted), warnings };
+
+  await checkpoint(controlOf(options), "Writing the report");
+  const report = await reportOf(input, fitted, result);
+  writeOutputs(
+    [
+      [result.files.step, () => formatWaveforms(result.step)],
+      [result.files.report, () => report],
+    ],
+    input.files,
+  );
   return result;
 }

@@ -15,6 +15,9 @@ const WORTH_TRYING = 1.2;
 /** Of two models that are both too far from the data, one is closer only by more than this factor. */
 const CLOSER = 1.25;
 
+/** No fit of a whole has been seen to need fewer poles and terms than these. */
+const FEWEST = { plain: { order: 2, terms: 1 }, delayed: { order: 4, terms: 2 } };
+
 async function planOf(input: Design, data: Network, options: FitOptions): Promise<Plan | undefined> {
   const top = highestFrequency(data);
   if (input.kind === "link") return undefined;
@@ -30,8 +33,8 @@ async function planOf(input: Design, data: Network, options: FitOptions): Promis
  */
 function fewestOfWhole(joined: Macromodel): number {
   const { ports } = joined;
-  const order = Math.max(1, ...piecesOf(joined).map(orderOfModel));
-  const terms = delaysOfModel(joined).length > 0 ? 2 : 1;
+  const { order: least, terms } = delaysOfModel(joined).length > 0 ? FEWEST.delayed : FEWEST.plain;
+  const order = Math.max(least, ...piecesOf(joined).map(orderOfModel));
   return Math.max(ports * order * (3 + terms * ports), ...piecesOf(joined).map(elementCount));
 }
 

@@ -1,21 +1,25 @@
 /** A fit, written out as a subcircuit with its companions. */
-import { basename, dirname, relative } from "node:path";
+import { dirname, relative } from "node:path";
+import { InputError } from "../common/errors.js";
 import { formatModel } from "../formats/model-writer.js";
-import type { FitOptions } from "../macromodel/fit/fit.js";
-import {
-  countElements,
-  formatSubcircuit,
-  requireSpiceName,
-  type SubcircuitOptions,
-} from "../spice/subcircuit.js";
-import { formatKicadSymbol, formatLtspiceSymbol, type SymbolOptions } from "../spice/symbols.js";
 import { checkOutputs, writeOutputs } from "../host/files.js";
+import type { FitOptions } from "../macromodel/fit/fit.js";
+import { countElements } from "../spice/subcircuit.js";
+import { formatKicadSymbol, formatLtspiceSymbol } from "../spice/symbols.js";
 import { fitInput, type FitResult } from "./fit.js";
 import type { InputOptions } from "./input.js";
+import {
+  fitOptionsFor,
+  kicadPathOf,
+  type NetlistOptions,
+  netlistsOf,
+  ngspicePathOf,
+  withoutFolders,
+} from "./netlists.js";
 import { openInput } from "./open.js";
 
 /** The paths of the subcircuit, the saved model and the symbols. */
-export interface SubcircuitOutputs extends Partial<Pick<SubcircuitOptions, "name" | "referencePins">> {
+export interface SubcircuitOutputs extends NetlistOptions {
   readonly output?: string;
   readonly model?: string;
   readonly ltspice?: string;
@@ -27,26 +31,30 @@ export async function fitToFiles(
   options: FitOptions & InputOptions & SubcircuitOutputs,
 ): Promise<FitResult & { elements: number; files: string[] }> {
   const input = await openInput(source, options);
+  const fitOptions = fitOptionsFor(input, options);
   const { name = input.name, output = `${name}.cir`, referencePins, ltspice, kicad } = options;
-  requireSpiceName(name);
-  checkOutputs([output, options.model, ltspice, kicad], input.files);
-  const { result } = await fitInput({ ...input, name }, options);
+  if (ltspice !== undefined && options.simulator === "ngspice")
+    throw new InputError(
+      "bad-option",
+      "LTspice does not read ngspice's dialect. Drop --simulator or --ltspice.",
+    );
+  const second = kicad === undefined ? undefined : ngspicePathOf(output);
+  checkOutputs([output, second, options.model, ltspice, kicad], input.files);
+  const { result } = await fitInput({ ...input, name }, fitOptions);
   const { model } = result;
-  const netlist = formatSubcircuit(model, { name, referencePins, comment: basename(input.label) });
-  const symbolIn = (path = ""): SymbolOptions => ({
-    name,
-    referencePins,
-    ports: model.ports,
-    file: relative(dirname(path), output),
-  });
+  const { asked, ngspice } = netlistsOf(model, input, options);
+  // KiCad simulates with ngspice.
+  const forKicad = ngspice === asked ? undefined : second;
+  const symbol = { name, referencePins, ports: model.ports };
   const files = writeOutputs(
     [
-      [output, () => netlist],
-      [options.model, () => formatModel(model, name)],
-      [ltspice, () => formatLtspiceSymbol(symbolIn(ltspice))],
-      [kicad, () => formatKicadSymbol(symbolIn(kicad))],
+      [output, () => asked],
+      [forKicad, () => ngspice],
+      [options.model, () => formatModel(withoutFolders(model, input), name)],
+      [ltspice, () => formatLtspiceSymbol({ ...symbol, file: relative(dirname(ltspice as string), output) })],
+      [kicad, () => formatKicadSymbol({ ...symbol, file: kicadPathOf(forKicad ?? output, kicad as string) })],
     ],
     input.files,
   );
-  return { ...result, elements: countElements(netlist), files };
+  return { ...result, elements: countElements(asked), files };
 }

@@ -14,7 +14,7 @@ export function addBuild(program: Command): void {
   const command = program
     .command("build")
     .description("the main job: S-parameters, a passive subcircuit, its step response and a report")
-    .argument("<input>", "a line file, Touchstone file or saved model")
+    .argument("<input>", "a line or link file, Touchstone file or saved model")
     .option("-o, --output <dir>", "the folder to write to", "out")
     .option("--port <n>", "the step's port (default: 1)", integer)
     .option("--rise <time>", "the step's edge, 0 to 100 % (default: 50 ps)", quantityOf(KINDS.time))
