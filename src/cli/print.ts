@@ -1,7 +1,9 @@
 /** Everything that a command prints. Results go to standard output; warnings, errors and progress to standard error. */
+import { fstatSync, writeFileSync } from "node:fs";
 import type { Progress } from "../common/control.js";
 import type { Warning } from "../common/errors.js";
 import { oneLine } from "../common/text.js";
+import { reasonOf } from "../host/files.js";
 
 export const EXIT = { done: 0, missed: 1, input: 2, failure: 3 };
 
@@ -13,6 +15,29 @@ export interface Outcome {
   readonly warnings?: readonly Warning[];
   /** Whether a limit or a requested tolerance was missed. */
   readonly missed?: boolean;
+}
+
+/** Only a closed pipe is forgiven: a reader such as `head` may have all that it wants. */
+function outputFailed(error: NodeJS.ErrnoException): never {
+  if (error.code === "EPIPE") process.exit();
+  process.stderr.write(`error: cannot write to standard output: ${reasonOf(error)}.\n`);
+  process.exit(EXIT.input);
+}
+
+export function watchOutput(): void {
+  process.stdout.on("error", outputFailed);
+  // There is nowhere left to say that a warning was lost, and the result still stands.
+  process.stderr.on("error", () => undefined);
+}
+
+function writeOutput(text: string): void {
+  try {
+    // Node's own stream takes a write that a full disk cuts short for a whole one.
+    if (fstatSync(process.stdout.fd).isFile()) writeFileSync(process.stdout.fd, text);
+    else process.stdout.write(text);
+  } catch (error) {
+    outputFailed(error as NodeJS.ErrnoException);
+  }
 }
 
 const CLEAR_LINE = "\r\x1b[K";
@@ -86,7 +111,7 @@ export function printOutcome(
   const blocks = text
     .map((block) => (typeof block === "string" ? block : formatTable(block)))
     .filter((block) => block !== "");
-  process.stdout.write(`${asJson ? JSON.stringify({ ...json, warnings }, plain) : blocks.join("\n\n")}\n`);
+  writeOutput(`${asJson ? JSON.stringify({ ...json, warnings }, plain) : blocks.join("\n\n")}\n`);
   warnings.forEach(showWarning);
   if (missed) process.exitCode = EXIT.missed;
 }
@@ -97,6 +122,6 @@ export function printError(
   { json, told }: { json: boolean; told?: boolean },
 ): void {
   clearProgress();
-  if (json) process.stdout.write(`${JSON.stringify({ error: { code, message } })}\n`);
+  if (json) writeOutput(`${JSON.stringify({ error: { code, message } })}\n`);
   if (!told) process.stderr.write(`error: ${message}\n`);
 }

@@ -1,5 +1,6 @@
 /** Reading and writing files. Outputs appear whole or not at all, and never replace an input. */
 import {
+  type BigIntStats,
   closeSync,
   mkdirSync,
   openSync,
@@ -7,10 +8,10 @@ import {
   realpathSync,
   renameSync,
   rmSync,
-  type Stats,
   statSync,
   writeFileSync,
 } from "node:fs";
+import { constants } from "node:os";
 import { basename, dirname, isAbsolute, join, resolve } from "node:path";
 import { gunzipSync } from "node:zlib";
 import { InputError, locate } from "../common/errors.js";
@@ -23,18 +24,25 @@ const REASONS: Readonly<Record<string, string>> = {
   EISDIR: "it is a folder. Name a file",
   ENOTDIR: "part of its path is a file, where a folder is needed",
   EEXIST: "part of its path is a file, where a folder is needed",
-  ENOSPC: "the disk is full",
+  ENOSPC: "the disk is full. Free some space, or write elsewhere",
+  EDQUOT: "your disk quota is used up. Free some space, or write elsewhere",
+  EFBIG: "the file would pass the largest size that is allowed here",
   EROFS: "the disk is read-only. Choose another place",
 };
+
+/** Why the system refused, in words. Node has no name for EDQUOT, so that goes by its number. */
+export function reasonOf({ code = "", errno, message }: NodeJS.ErrnoException): string {
+  return REASONS[errno === -constants.errno.EDQUOT ? "EDQUOT" : code] ?? message;
+}
 
 /** Runs a file operation, and turns the system's refusal into an input error. */
 export function accessing<T>(verb: "read" | "write", path: string, action: () => T): T {
   try {
     return action();
   } catch (error) {
-    const { code, message } = error as NodeJS.ErrnoException;
-    if (error instanceof InputError || !code) throw error;
-    throw new InputError(`cannot-${verb}`, `cannot ${verb} ${path}: ${REASONS[code] ?? message}.`);
+    const refusal = error as NodeJS.ErrnoException;
+    if (error instanceof InputError || !refusal.code) throw error;
+    throw new InputError(`cannot-${verb}`, `cannot ${verb} ${path}: ${reasonOf(refusal)}.`);
   }
 }
 
@@ -74,9 +82,10 @@ export function readText(path: string, limit = SIZE_LIMITS.data): string {
   return locate(path, () => decodeText(unzipped(bytes, limit)));
 }
 
-function statOf(path: string): Stats | undefined {
+/** NTFS numbers its files with 64 bits, and as doubles two neighbours can be equal. */
+function statOf(path: string): BigIntStats | undefined {
   try {
-    return statSync(path);
+    return statSync(path, { bigint: true });
   } catch {
     return undefined;
   }
@@ -85,7 +94,8 @@ function statOf(path: string): Stats | undefined {
 /** Whether two paths are one file, also through links. */
 export function sameFile(a: string, b: string): boolean {
   const [first, second] = [statOf(a), statOf(b)];
-  return first && second
+  // Some network file systems number every file 0.
+  return first?.ino && second?.ino
     ? first.dev === second.dev && first.ino === second.ino && first.isFile()
     : resolve(a) === resolve(b);
 }

@@ -6,6 +6,16 @@ interface Allocator {
   reserve(count: number): number;
 }
 
+function instantiate(bytes: Uint8Array<ArrayBuffer>): WebAssembly.Instance {
+  try {
+    return new WebAssembly.Instance(new WebAssembly.Module(bytes));
+  } catch (cause) {
+    if (!(cause instanceof RangeError)) throw cause;
+    const advice = "Where address space is capped, start Node with --disable-wasm-trap-handler";
+    throw new RangeError(`WebAssembly is out of memory. ${advice}`, { cause });
+  }
+}
+
 /** A WebAssembly module, and the copying of arrays in and out of it. Addresses are in bytes. */
 export class WasmModule<Exports> {
   readonly call: Exports & Allocator;
@@ -15,8 +25,7 @@ export class WasmModule<Exports> {
     const text = atob(base64);
     const bytes = new Uint8Array(text.length);
     for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-    const instance = new WebAssembly.Instance(new WebAssembly.Module(bytes));
-    this.call = instance.exports as Exports & Allocator;
+    this.call = instantiate(bytes).exports as Exports & Allocator;
   }
 
   /** Runs `action`, then frees all that it reserved. */
