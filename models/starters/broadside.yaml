@@ -16,4 +16,4 @@ segments:
     traces: # x is the centre, and y the underside
       - { name: p, x: 0, y: 0.182 mm }
       - { name: n, x: misregistration, y: 0.4 mm }
-sweep: { from: 0, to: 20 GHz, points: 201 }
+sweep: { from: 0, to: 20 GHz }

@@ -12,4 +12,4 @@ segments:
       - { x: 0, ground: true }
       - { x: 50 mil }
       - { x: 100 mil }
-sweep: { from: 0, to: 2 GHz, points: 201 }
+sweep: { from: 0, to: 2 GHz }

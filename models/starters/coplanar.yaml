@@ -18,4 +18,4 @@ segments:
       - { x: -(width / 2 + gap + 1.5 mm), width: 3 mm, ground: true }
       - { x: 0, width: width }
       - { x: width / 2 + gap + 1.5 mm, width: 3 mm, ground: true }
-sweep: { from: 0, to: 20 GHz, points: 201 }
+sweep: { from: 0, to: 20 GHz }

@@ -19,4 +19,4 @@ traces:
   coating: { material: mask, thickness: 15 um } # the mask over the trace
 segments:
   - { length: 50 mm, traces: { width: width } }
-sweep: { from: 0, to: 20 GHz, points: 201 }
+sweep: { from: 0, to: 20 GHz }

@@ -16,4 +16,4 @@ stackup: # bottom to top
 traces: { count: 2, y: 0.14 mm, thickness: 18 um, metal: copper }
 segments:
   - { length: 150 mm, traces: { width: width, pitch: pitch } }
-sweep: { from: 0, to: 40 GHz, points: 201 }
+sweep: { from: 0, to: 40 GHz }

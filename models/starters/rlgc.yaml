@@ -11,4 +11,4 @@ segments:
       R: [[5 ohm/m]]
   # A segment can also read an HSPICE W-element model:
   # - { length: 100 mm, rlgc: { file: bus.hsp } }
-sweep: { from: 0, to: 20 GHz, points: 201 }
+sweep: { from: 0, to: 20 GHz }

@@ -15,4 +15,4 @@ segments:
   - { length: 2 in, traces: { width: 5 mil } }
   - { length: 20 mil, traces: { width: { from: 5 mil, to: 3 mil } } } # a linear taper
   - { length: 200 mil, traces: { width: 3 mil } }
-sweep: { from: 0, to: 30 GHz, points: 301 }
+sweep: { from: 0, to: 30 GHz }

@@ -76,7 +76,10 @@ const OPERATORS = new Map<string, [run: (a: number, b: number) => number, rule: 
   ["larger", [(a, b) => +(a > b), "drop"]],
   ["largerEq", [(a, b) => +(a >= b), "drop"]],
 ]);
-const CONSTANTS = new Map([["pi", Math.PI], ["e", Math.E]]); // prettier-ignore
+const CONSTANTS = new Map([
+  ["pi", Math.PI],
+  ["e", Math.E],
+]);
 
 /** The words that a parameter may not be called. */
 export function isReserved(name: string): boolean {

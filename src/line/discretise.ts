@@ -125,7 +125,10 @@ export function gaussPanels(profile: Profile, resolution: Resolution): Panels {
   return panelsWithinPieces(profile, resolution);
 }
 
-/** The blend of the two Gauss points that makes two uniform half steps a fourth-order rule. */
+/**
+ * The blend of the two Gauss points that makes two uniform half steps a fourth-order rule: the commutator-free Magnus
+ * method of Blanes and Moan (Applied Numerical Mathematics 56(12), 2006).
+ */
 const NEAR = 0.5 + Math.sqrt(3) / 3;
 
 /** Uniform slices, each a length followed by weights. Steps are exact; the error on a curve falls as length⁴. */

@@ -2,8 +2,7 @@
 import { checkpoint, type Control } from "../common/control.js";
 import { InputError } from "../common/errors.js";
 import type { CrossSection } from "../field/geometry/cross-section.js";
-import { relativeDifference } from "../field/capacitance/electrostatics.js";
-import { combineRlgc, type Rlgc, type RlgcModel } from "../field/rlgc/rlgc.js";
+import type { RlgcModel } from "../field/rlgc/rlgc.js";
 import {
   FIELD_TOLERANCE,
   type FieldOptions,
@@ -11,8 +10,9 @@ import {
   solveSection,
 } from "../field/solve-section.js";
 import { argMax, extent, intervalOf, linspace, range, sortedDistinct } from "../numeric/grid.js";
-import { chebyshevNode, chebyshevWeights } from "../numeric/polynomial.js";
+import { chebyshevWeights } from "../numeric/polynomial.js";
 import { type Span, uniformSpan } from "./line.js";
+import { cover, nodeOf, type Patch, type Sampler } from "./patches.js";
 import { PROBES } from "./profile.js";
 
 export interface GeometrySegment {
@@ -33,10 +33,9 @@ export interface GeometrySpan {
   readonly error: number;
 }
 
-const MOST_INTERVALS = 16;
 const MOST_SECTIONS = 3000;
-/** Interpolation is judged at this frequency in Hz. */
-const PROBE_FREQUENCY = 1e9;
+/** Up to this many distinct steps are solved as they are: interpolating would take as many cross-sections. */
+const FEW_STEPS = 5;
 
 /** Positions that show everything a segment does: an even grid, and both sides of each break. */
 export function probePositions(
@@ -84,137 +83,107 @@ function commonCoordinate(
   };
 }
 
-/** A Chebyshev point of a patch. The ends are moved in a hair, to stay on this side of a jump. */
-function nodeOf(from: number, to: number, i: number, intervals: number): number {
-  const inset = 4 * Number.EPSILON * to;
-  return from + inset + (to - from - 2 * inset) * chebyshevNode(i, intervals);
+/** Sets of dimensions that agree to ten digits are one cross-section. */
+const keyOf = (dimensions: readonly number[]): string =>
+  dimensions.map((value) => value.toPrecision(10)).join();
+
+/** Solves each cross-section of a segment once. */
+class SectionSolver {
+  readonly solved = new Map<string, SectionSolution>();
+
+  constructor(
+    private readonly segment: GeometrySegment,
+    private readonly options: FieldOptions & Control,
+  ) {}
+
+  async modelOf(dimensions: readonly number[]): Promise<RlgcModel> {
+    const known = this.solved.get(keyOf(dimensions));
+    if (known) return known.model;
+    if (this.solved.size >= MOST_SECTIONS) {
+      throw new InputError(
+        "too-large",
+        `the segment needs over ${MOST_SECTIONS} cross-sections. Vary fewer dimensions independently, or use "repeat".`,
+      );
+    }
+    await checkpoint(this.options, `Solving cross-section ${this.solved.size + 1}`);
+    const solution = solveSection(this.segment.sectionOf(dimensions), this.options);
+    this.solved.set(keyOf(dimensions), solution);
+    return solution.model;
+  }
 }
 
-interface Patch {
-  readonly from: number;
-  readonly to: number;
-  /** At the Chebyshev points of the patch. */
-  readonly models: RlgcModel[];
+/** Patches that cover a segment, in a coordinate u that is a function of z. */
+interface Covering {
+  readonly patches: readonly Patch[];
+  readonly coordinateAt: (z: number) => number;
+  readonly breaks: readonly number[];
+}
+
+async function coverSegment(
+  segment: GeometrySegment,
+  solver: SectionSolver,
+  tolerance: number,
+): Promise<Covering> {
+  const { length, breaks, stepped, dimensionsAt } = segment;
+  const positions = probePositions(segment);
+  const points = positions.map(dimensionsAt);
+  const first = keyOf(points[0]);
+  if (points.every((point) => keyOf(point) === first)) {
+    const patch = { from: 0, to: length, models: [await solver.modelOf(points[0])] };
+    return { patches: [patch], coordinateAt: (z) => z, breaks: [] };
+  }
+  const common =
+    stepped && new Set(points.map(keyOf)).size <= FEW_STEPS ? undefined : commonCoordinate(points);
+  if (common) {
+    const modelAt = (t: number): Promise<RlgcModel> => solver.modelOf(common.fromT(t));
+    const patches = await cover({ modelAt, resolves: () => true, tolerance, narrowest: 0 }, 0, 1);
+    return { patches, coordinateAt: (z) => common.toT(dimensionsAt(z)), breaks };
+  }
+  const sampler: Sampler = {
+    modelAt: (z) => solver.modelOf(dimensionsAt(z)),
+    resolves: resolvesDimensions(segment, positions, points, tolerance),
+    tolerance,
+    narrowest: 1e-9 * length,
+  };
+  const edges = [0, ...breaks, length];
+  const patches: Patch[] = [];
+  for (const [i, to] of edges.slice(1).entries()) {
+    const from = edges[i];
+    if (stepped) patches.push({ from, to, models: [await sampler.modelAt((from + to) / 2)] });
+    else patches.push(...(await cover(sampler, from, to)));
+  }
+  return { patches, coordinateAt: (z) => z, breaks: patches.slice(1).map((patch) => patch.from) };
+}
+
+/** The span whose terms are the patches' cross-sections, weighted as their polynomials say. */
+function spanThrough(
+  { patches, coordinateAt, breaks }: Covering,
+  { length, stepped }: GeometrySegment,
+): Span {
+  const models = [...new Set(patches.flatMap((patch) => patch.models))];
+  if (models.length === 1) return uniformSpan(length, models[0]);
+  const indices = patches.map((patch) => patch.models.map((model) => models.indexOf(model)));
+  const starts = [...patches.map((patch) => patch.from), Infinity];
+  const weights = (z: number): Float64Array => {
+    const u = coordinateAt(z);
+    const p = intervalOf(starts, u);
+    const { from, to } = patches[p];
+    const all = new Float64Array(models.length);
+    const own = chebyshevWeights((u - from) / (to - from), indices[p].length - 1);
+    own.forEach((weight, i) => (all[indices[p][i]] += weight));
+    return all;
+  };
+  return { kind: "span", length, terms: models.map((model) => ({ model })), weights, breaks, stepped };
 }
 
 export async function spanOfGeometry(
   segment: GeometrySegment,
   options: FieldOptions & Control,
 ): Promise<GeometrySpan> {
-  const { length, breaks, stepped, dimensionsAt, sectionOf } = segment;
-  const { tolerance = FIELD_TOLERANCE } = options;
-  const solved = new Map<string, SectionSolution>();
-  let error = 0;
-  const solve = async (dimensions: number[]): Promise<RlgcModel> => {
-    const key = dimensions.map((value) => value.toPrecision(10)).join();
-    if (!solved.has(key)) {
-      if (solved.size >= MOST_SECTIONS)
-        throw new InputError(
-          "too-large",
-          `the segment needs over ${MOST_SECTIONS} cross-sections. Vary fewer dimensions independently, or use "repeat".`,
-        );
-      await checkpoint(options, `Solving cross-section ${solved.size + 1}`);
-      solved.set(key, solveSection(sectionOf(dimensions), options));
-    }
-    const solution = solved.get(key) as SectionSolution;
-    error = Math.max(error, solution.error);
-    return solution.model;
-  };
-
-  /** Doubles the Chebyshev points until the new ones were predicted; else halves the patch. */
-  const cover = async (
-    at: (u: number) => number[],
-    from: number,
-    to: number,
-    depth: number,
-    resolves: (from: number, to: number, intervals: number) => boolean,
-  ): Promise<Patch[]> => {
-    const node = (i: number, intervals: number): Promise<RlgcModel> =>
-      solve(at(nodeOf(from, to, i, intervals)));
-    let models = [await node(0, 1), await node(1, 1)];
-    let miss = Infinity;
-    for (
-      let intervals = 2;
-      intervals <= MOST_INTERVALS && resolves(from, to, MOST_INTERVALS);
-      intervals *= 2
-    ) {
-      const known: Rlgc[] = models.map((model) => model(PROBE_FREQUENCY));
-      models = [];
-      miss = 0;
-      for (let i = 0; i <= intervals; i++) {
-        models.push(await node(i, intervals));
-        const [exact, guess] = [
-          models[i](PROBE_FREQUENCY),
-          combineRlgc(known, chebyshevWeights(chebyshevNode(i, intervals), intervals / 2)),
-        ];
-        miss = Math.max(miss, relativeDifference(exact.L, guess.L), relativeDifference(exact.C, guess.C));
-      }
-      // The miss is that of half as many points. Doubling them gains well over a factor of two.
-      if (miss <= 2 * tolerance && resolves(from, to, intervals)) return [{ from, to, models }];
-    }
-    if (depth > 0 || (miss === Infinity && to - from > 1e-9 * length)) {
-      const middle = (from + to) / 2;
-      const deeper = miss === Infinity ? depth : depth - 1;
-      return [
-        ...(await cover(at, from, middle, deeper, resolves)),
-        ...(await cover(at, middle, to, deeper, resolves)),
-      ];
-    }
-    if (miss < Infinity) error = Math.max(error, miss / 2);
-    return [{ from, to, models }];
-  };
-
-  const positions = probePositions(segment);
-  const points = positions.map(dimensionsAt);
-  const distinct = new Set(points.map((point) => point.map((value) => value.toPrecision(10)).join())).size;
-  if (distinct === 1) return { span: uniformSpan(length, await solve(points[0])), sections: 1, error };
-
-  const common = stepped && distinct <= 5 ? undefined : commonCoordinate(points);
-  const patches: Patch[] = [];
-  if (common) patches.push(...(await cover(common.fromT, 0, 1, 3, () => true)));
-  else {
-    const edges = [0, ...breaks, length];
-    for (let i = 1; i < edges.length; i++) {
-      const [from, to] = [edges[i - 1], edges[i]];
-      if (stepped) patches.push({ from, to, models: [await solve(dimensionsAt((from + to) / 2))] });
-      else
-        patches.push(
-          ...(await cover(
-            dimensionsAt,
-            from,
-            to,
-            3,
-            resolvesDimensions(segment, positions, points, tolerance),
-          )),
-        );
-    }
-  }
-  const models = [...new Set(patches.flatMap((patch) => patch.models))];
-  const indices = patches.map((patch) => patch.models.map((model) => models.indexOf(model)));
-  const starts = [...patches.map((patch) => patch.from), Infinity];
-  const weights = (z: number): Float64Array => {
-    const u = common ? common.toT(dimensionsAt(z)) : z;
-    const p = intervalOf(starts, u);
-    const all = new Float64Array(models.length);
-    chebyshevWeights(
-      (u - patches[p].from) / (patches[p].to - patches[p].from),
-      indices[p].length - 1,
-    ).forEach((weight, i) => (all[indices[p][i]] += weight));
-    return all;
-  };
-  const joints = common ? breaks : starts.slice(1, -1);
-  return {
-    span: {
-      kind: "span",
-      length,
-      terms: models.map((model) => ({ model })),
-      weights,
-      breaks: joints,
-      stepped,
-    },
-    sections: solved.size,
-    error,
-  };
+  const solver = new SectionSolver(segment, options);
+  const covering = await coverSegment(segment, solver, options.tolerance ?? FIELD_TOLERANCE);
+  const errors = [...solver.solved.values(), ...covering.patches].map(({ error }) => error ?? 0);
+  return { span: spanThrough(covering, segment), sections: solver.solved.size, error: Math.max(...errors) };
 }
 
 /** Whether Chebyshev points along z follow the dimensions themselves, so that none of their features is missed. */

@@ -6,7 +6,7 @@ import type { CrossSection } from "../field/geometry/cross-section.js";
 import { validateRlgc } from "../field/rlgc/passive-matrices.js";
 import { modeDelaysOf } from "../field/rlgc/properties.js";
 import { rememberLast } from "../field/rlgc/rlgc.js";
-import { FIELD_TOLERANCE, FieldCache } from "../field/solve-section.js";
+import { FIELD_TOLERANCE, FieldCache, type FieldOptions } from "../field/solve-section.js";
 import { sectionWarnings } from "../field/warnings.js";
 import { CHECK_FREQUENCY } from "../formats/line/matrices.js";
 import {
@@ -76,6 +76,11 @@ export function varied({ variations, conductors, place }: Segment, base: Span): 
   return span;
 }
 
+/** What a line file asks of the field solver. */
+export function fieldOptionsOf({ fieldTolerance }: LineDescription): FieldOptions {
+  return { tolerance: fieldTolerance };
+}
+
 export interface SolvedFields {
   readonly line: Line;
   /** How many cross-sections were used, and the estimated relative error of their L and C. */
@@ -92,7 +97,7 @@ export async function solveFields({ description, cache }: OpenLine, control: Con
       (await spanOfGeometry(segment.geometry, {
         ...controlOf(control),
         cache,
-        tolerance: description.fieldTolerance,
+        ...fieldOptionsOf(description),
       }));
     spans.set(segment, varied(segment, solved?.span ?? (segment.matrices as Span)));
     crossSections += solved?.sections ?? 0;

@@ -218,5 +218,5 @@ test.each([
   ["not-causal", "df: 0.02", "df: 0.02, model: constant"],
   ["traces-in-air", "count: 2", "count: 2, y: 0.235 mm"],
 ])("%s is warned of", async (code, from, to) =>
-  expect(codesOf(await solve(edited(from, to)))).toEqual([code]),
+  expect(codesOf(await solve({ text: BOARD.replace(from, to).replace(", points: 3", "") }))).toEqual([code]),
 );

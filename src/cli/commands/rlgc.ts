@@ -16,7 +16,12 @@ import { wrote } from "../results.js";
 const tableFrequencies = (): number[] => [0, ...logspace(1e3, 3e11, 69)];
 
 function tablesOf(result: RlgcResult): string[][][] {
-  const units = [["R", "ohm/m", 1], ["L", "nH/m", 1e9], ["G", "mS/m", 1e3], ["C", "pF/m", 1e12]] as const; // prettier-ignore
+  const units = [
+    ["R", "ohm/m", 1],
+    ["L", "nH/m", 1e9],
+    ["G", "mS/m", 1e3],
+    ["C", "pF/m", 1e12],
+  ] as const;
   const matrices = units.flatMap(([key, unit, factor]) =>
     result[key].map((values, i) => [
       i === 0 ? `${key} (${unit})` : "",
@@ -70,7 +75,13 @@ export function addRlgc(program: Command): void {
       return drawCrossSection(section);
     };
     const table = (): string => formatWElement(model, input.name, tableFrequencies());
-    const files = writeOutputs([[options.output, /\.svg$/i.test(options.output ?? "") ? draw : table], [options.svg, draw]], input.files); // prettier-ignore
+    const files = writeOutputs(
+      [
+        [options.output, /\.svg$/i.test(options.output ?? "") ? draw : table],
+        [options.svg, draw],
+      ],
+      input.files,
+    );
     const heading = `${result.name} at z = ${formatQuantity(result.at, "m")}, ${formatQuantity(result.frequency, "Hz")}`;
     return {
       json: { ...result, files },

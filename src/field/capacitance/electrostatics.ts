@@ -7,6 +7,7 @@ import { factorLu, solve, solveLu } from "../../numeric/factor.js";
 import { addTo, type Matrix, scaled, symmetrise, tabulate, zeros } from "../../numeric/matrix.js";
 import type { Boundary } from "./boundaries.js";
 import { type Cavity, signalsOf } from "../geometry/cross-section.js";
+import { relativeDifference } from "../rlgc/rlgc.js";
 import { isMetal, meshCavity, REFINEMENT } from "./mesh.js";
 import { interactionMatrix } from "./panel-integrals.js";
 
@@ -85,15 +86,6 @@ function solveMesh(cavity: Cavity, panels: readonly Boundary[], eps: readonly nu
     );
   });
   return { vacuum, shares };
-}
-
-/** The largest difference of two matrices, each entry relative to the diagonal entries of its row and column. */
-export function relativeDifference(a: Matrix, b: Matrix): number {
-  const n = a.rows;
-  return a.data.reduce((most, value, k) => {
-    const scale = Math.sqrt(a.data[Math.floor(k / n) * (n + 1)] * a.data[(k % n) * (n + 1)]);
-    return value === b.data[k] ? most : Math.max(most, Math.abs(value - b.data[k]) / scale);
-  }, 0);
 }
 
 /**

@@ -42,7 +42,8 @@ export const AIR: Dielectric = { name: "air", permittivity: { model: "constant",
  *
  *   ε(f) = ε∞ + Δε · ln((f₂ + jf) / (f₁ + jf)) / ln(f₂ / f₁)
  *
- * whose loss is nearly flat between its corners. All but the constant model are causal.
+ * whose loss is nearly flat between its corners (Djordjević, Biljić, Likar-Smiljanić and Sarkar, IEEE Trans. EMC 43(4),
+ * 2001). All but the constant model are causal.
  */
 export function permittivityAt(model: Permittivity, frequency: number): Complex {
   switch (model.model) {
@@ -61,6 +62,9 @@ export function permittivityAt(model: Permittivity, frequency: number): Complex 
   }
 }
 
+/** The default corners of the wideband model, in Hz: beyond any band of interest on both sides. */
+export const WIDEBAND_CORNERS = { from: 1e3, to: 1e12 } as const;
+
 /** The wideband Debye model that has the given dk and df at the frequency `at`. */
 export function widebandDebye(sheet: {
   dk: number;
@@ -73,8 +77,8 @@ export function widebandDebye(sheet: {
     model: "wideband",
     epsInfinity: 0,
     epsDelta: 1,
-    lowCorner: sheet.from ?? 1e3,
-    highCorner: sheet.to ?? 1e12,
+    lowCorner: sheet.from ?? WIDEBAND_CORNERS.from,
+    highCorner: sheet.to ?? WIDEBAND_CORNERS.to,
   } as const;
   if (!(unit.lowCorner < sheet.at && sheet.at < unit.highCorner)) {
     throw new InputError(
@@ -97,7 +101,9 @@ export function widebandDebye(sheet: {
 
 /**
  * The surface impedance that roughness adds to the smooth √(sμ/σ), divided by s = jω: an inductance in henries
- * per square, finite at 0 Hz. Each is the causal function whose loss is the published factor:
+ * per square, finite at 0 Hz. Each is the causal function whose loss is the published factor, of Huray et al. (IEEE
+ * Trans. Advanced Packaging 33(4), 2010) or of Hammerstad and Jensen (IEEE MTT-S Digest, 1980). The causal forms are
+ * Bracken's (DesignCon 2012) and Dmitriev-Zdorov, Simonovich and Kochikov's (DesignCon 2018):
  *
  *   Huray       1 + 1.5 ratio / (1 + δ/a + δ²/2a²)    from  1.5 ratio · u / (1 + u),  u = a √(sμσ)
  *   Hammerstad  1 + (2/π) atan(1.4 (Δ/δ)²)            from  (2/π) [ln(1 + u) − ½ ln(1 + u²) + atan u],  u = Δ √(0.7 sμσ)

@@ -45,7 +45,10 @@ function misfit(frequencies: Float64Array, storage: readonly number[], loss: rea
 export function causalityError(model: RlgcModel, frequencies: Float64Array): number {
   const samples = Array.from(frequencies, (f) => model(f));
   const n = samples[0].L.rows;
-  const pairs = [["L", "R"], ["C", "G"]] as const; // prettier-ignore
+  const pairs = [
+    ["L", "R"],
+    ["C", "G"],
+  ] as const;
   return maxAbs(
     range(n).flatMap((i) =>
       pairs.map((keys) =>

@@ -46,7 +46,7 @@ export interface MatrixTable {
   readonly interpolation: "step" | "linear" | "spline";
 }
 
-/** The table's value at a frequency, holding its ends. The spline is a monotone cubic, which cannot overshoot. */
+/** The table's value at a frequency, holding its ends. The spline is Fritsch and Butland's monotone cubic (1984). */
 export function lookUp({ frequencies: fs, values, interpolation }: MatrixTable, f: number): Matrix {
   if (f <= fs[0] || f >= fs[fs.length - 1]) return values[f <= fs[0] ? 0 : fs.length - 1];
   const k = intervalOf(fs, f);

@@ -32,3 +32,12 @@ export function rememberLast(model: RlgcModel): RlgcModel {
     return last.value;
   };
 }
+
+/** The largest difference of two matrices, each entry relative to the diagonal entries of its row and column. */
+export function relativeDifference(a: Matrix, b: Matrix): number {
+  const n = a.rows;
+  return a.data.reduce((most, value, k) => {
+    const scale = Math.sqrt(a.data[Math.floor(k / n) * (n + 1)] * a.data[(k % n) * (n + 1)]);
+    return value === b.data[k] ? most : Math.max(most, Math.abs(value - b.data[k]) / scale);
+  }, 0);
+}

@@ -8,7 +8,6 @@ import {
   placeLayers,
   type Shape,
 } from "../../field/geometry/cross-section.js";
-import type { Metal } from "../../field/materials/materials.js";
 import { validateSection } from "../../field/geometry/validate.js";
 import { type GeometrySegment, probePositions } from "../../line/geometry-span.js";
 import { range } from "../../numeric/grid.js";
@@ -24,7 +23,11 @@ type Dimension = (field: Field<ProfileData>) => Made<number>;
 type TraceSource = Field<BusData & TraceData>;
 
 /** Keys that say the same thing two ways. The nearest source that gives either one decides. */
-const RIVALS = [["gap", "pitch"], ["topWidth", "etch"], ["width", "diameter"]] as const; // prettier-ignore
+const RIVALS = [
+  ["gap", "pitch"],
+  ["topWidth", "etch"],
+  ["width", "diameter"],
+] as const;
 /** Cross-sections are checked at this many even steps, and on both sides of each break. */
 const CHECKS = 128;
 
@@ -64,7 +67,7 @@ function readLayers(
 }
 
 interface TraceContext {
-  readonly materials: Materials & { readonly copper: Metal };
+  readonly materials: Materials;
   readonly dimension: Dimension;
   /** The top of the stackup, if it is open to the air. */
   readonly surface?: Made<number>;

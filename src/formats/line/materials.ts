@@ -16,6 +16,8 @@ import type { LineData, MaterialData } from "./schema.js";
 export interface Materials {
   metal(name: Field<string>): Metal;
   dielectric(name: Field<string>): Dielectric;
+  /** The metal of a trace that names none. */
+  readonly copper: Metal;
 }
 
 /** Used for a trace that names no metal, and for `copper` unless the file defines it. */
@@ -111,11 +113,11 @@ function readMaterial(name: string, field: Field<MaterialData>, scope: Scope): M
   };
 }
 
-export function readMaterials(
-  field: Field<LineData["materials"]>,
-  scope: Scope,
-): Materials & { readonly copper: Metal } {
-  const all = new Map<string, Metal | Dielectric>([[AIR.name, AIR], [COPPER.name, COPPER]]); // prettier-ignore
+export function readMaterials(field: Field<LineData["materials"]>, scope: Scope): Materials {
+  const all = new Map<string, Metal | Dielectric>([
+    [AIR.name, AIR],
+    [COPPER.name, COPPER],
+  ]);
   for (const [name, own] of field.entries()) {
     if (name === AIR.name) own.fail("bad-material", "air is built in. Give this material another name.");
     all.set(name, readMaterial(name, own, scope));

@@ -13,7 +13,7 @@ import { parseAny } from "../quantity.js";
 import { suggest } from "../suggest.js";
 import { describeDimension, KINDS, LENGTH, sameDimension } from "../units.js";
 import { readGeometry } from "./geometry.js";
-import { readMaterials } from "./materials.js";
+import { type Materials, readMaterials } from "./materials.js";
 import { conductorsOf, type MatrixContext, readMatrices } from "./matrices.js";
 import { POINTS_PER_CORRELATION, type SegmentContext } from "./profiles.js";
 import {
@@ -74,6 +74,7 @@ export interface DescribeOptions {
 const DEFAULT_POINTS = 201;
 const SHORTEST = 1e-12;
 const DEFAULT_SLICES = 100;
+const GEOMETRY_KEYS = ["stackup", "traces", "inclusions"] as const;
 
 export function parseLineDocument(text: string, file: string): LineDocument {
   return readDocument(text, lineSchema, file);
@@ -81,7 +82,7 @@ export function parseLineDocument(text: string, file: string): LineDocument {
 
 /** Each parameter may use those before it. A bare number that is set keeps the dimension of the value that it replaces. */
 export function readParameters(
-  root: LineDocument,
+  root: Field<{ parameters?: Record<string, number | string> }>,
   set: Settings = {},
   drawn: DescribeOptions["drawn"] = {},
 ): Scope {
@@ -139,7 +140,7 @@ function readVariation(
   return { deviation, distribution, slices, independent, correlation, seed: seedFor(seed) };
 }
 
-function readSweep(field: Field<NonNullable<LineData["sweep"]>>, scope: Scope): Float64Array {
+export function readSweep(field: Field<NonNullable<LineData["sweep"]>>, scope: Scope): Float64Array {
   const { points = DEFAULT_POINTS, spacing } = field.value;
   const to = field.get("to").quantity(KINDS.frequency, scope);
   const from = field.get("from").given()?.quantity(KINDS.lowFrequency, scope) ?? (points === 1 ? to : 0);
@@ -156,88 +157,103 @@ function readSweep(field: Field<NonNullable<LineData["sweep"]>>, scope: Scope): 
     : Float64Array.from([0, ...logspace(to / 1e5, to, points - 1)]);
 }
 
-export function describeLine(root: LineDocument, options: DescribeOptions): LineDescription {
-  const scope = readParameters(root, options.set, options.drawn);
-  const materials = readMaterials(root.get("materials"), scope);
-  const warnings: Warning[] = [];
-  const tables: { path: string; top: number }[] = [];
-  let blocks = 0;
-  const seedFor = (written: number | undefined): number => {
-    const seed = written ?? mixSeeds(blocks + 1);
-    blocks++;
-    return options.draw === undefined ? seed : mixSeeds(seed, options.draw, blocks);
-  };
+/** What every segment of a file is read with. */
+interface FileContext
+  extends
+    Pick<SegmentContext, "scope" | "seedFor" | "steady">,
+    Pick<MatrixContext, "readFile" | "warn" | "limitBand"> {
+  readonly root: LineDocument;
+  readonly materials: Materials;
+  readonly variation: DescribeOptions["variation"];
+}
 
-  const readSegment = (field: Field<SegmentData>): Part<Segment> => {
-    if (field.value.segments || field.value.repeat) {
-      field.forbid(["length", "stackup", "traces", "inclusions", "rlgc", "random"], '"repeat"');
-      return {
-        kind: "repeat",
-        count: field.get("repeat").need().value,
-        parts: field.get("segments").need().items().map(readSegment),
-      };
-    }
-    const length = field.get("length").need().positive(KINDS.length, scope);
-    if (length < SHORTEST)
-      field.get("length").fail("absurd-quantity", `it is ${length} m. Give at least 1 pm.`);
-    const context = {
-      length,
-      seedFor,
-      steady: options.steady === true,
-      scope: new Map([...scope, ["length", { value: length, dimension: LENGTH, bare: false }]]),
-    };
-    const variations = [field.get("random").given(), options.variation].flatMap((own) =>
-      own ? [readVariation(own, context)] : [],
-    );
-    const common = {
-      kind: "segment",
-      length,
-      variations: options.steady ? [] : variations,
-      place: field.place,
-    } as const;
-    const rlgc = field.get("rlgc").given();
-    if (!rlgc) {
-      const geometry = readGeometry(field, root, materials, context);
-      return {
-        ...common,
-        geometry,
-        conductors: signalsOf(geometry.sectionOf(geometry.dimensionsAt(0))).length,
-      };
-    }
-    field.forbid(["stackup", "traces", "inclusions"], '"rlgc"');
-    const matrices = readMatrices(rlgc, {
-      ...context,
-      readFile: options.readFile,
-      warn: (warning) => warnings.push(warning),
-      limitBand: (top, path) => tables.push({ path, top }),
-    });
+function readSegment(field: Field<SegmentData>, file: FileContext): Segment {
+  const length = field.get("length").need().positive(KINDS.length, file.scope);
+  if (length < SHORTEST)
+    field.get("length").fail("absurd-quantity", `it is ${length} m. Give at least 1 pm.`);
+  const scope = new Map([...file.scope, ["length", { value: length, dimension: LENGTH, bare: false }]]);
+  const context = { ...file, length, scope };
+  const variations = [field.get("random").given(), file.variation].flatMap((own) =>
+    own ? [readVariation(own, context)] : [],
+  );
+  const common = {
+    kind: "segment",
+    length,
+    variations: file.steady ? [] : variations,
+    place: field.place,
+  } as const;
+  const rlgc = field.get("rlgc").given();
+  if (rlgc) {
+    field.forbid(GEOMETRY_KEYS, '"rlgc"');
+    const matrices = readMatrices(rlgc, context);
     return { ...common, matrices, conductors: conductorsOf(matrices) };
-  };
-  const parts = root.get("segments").items().map(readSegment);
+  }
+  const geometry = readGeometry(field, file.root, file.materials, context);
+  return { ...common, geometry, conductors: signalsOf(geometry.sectionOf(geometry.dimensionsAt(0))).length };
+}
+
+function readParts(segments: Field<SegmentData[]>, file: FileContext): Part<Segment>[] {
+  return segments.items().map((field) => {
+    if (!field.value.segments && !field.value.repeat) return readSegment(field, file);
+    field.forbid(["length", ...GEOMETRY_KEYS, "rlgc", "random"], '"repeat"');
+    const count = field.get("repeat").need().value;
+    return { kind: "repeat", count, parts: readParts(field.get("segments").need(), file) };
+  });
+}
+
+/** The number of signal conductors, which every segment must share. */
+function countConductors(parts: readonly Part<Segment>[], root: LineDocument): number {
   const [{ conductors }, ...rest] = leavesOf(parts);
   const odd = rest.find((segment) => segment.conductors !== conductors);
-  if (odd)
+  if (odd) {
     throw new InputError(
       "conductor-count",
       `${odd.place}: it has ${odd.conductors} signal conductors, and the first segment has ${conductors}. Give every segment the same number.`,
     );
+  }
   if (conductors > MOST_CONDUCTORS)
     root
       .get("segments")
       .fail("too-large", `there are ${conductors} conductors, and the limit is ${MOST_CONDUCTORS}.`);
+  return conductors;
+}
 
-  const fieldTolerance = root.get("fieldTolerance").given()?.quantity(KINDS.ratio, scope);
-  if (fieldTolerance !== undefined && !(fieldTolerance >= 1e-5 && fieldTolerance <= 0.1))
-    root.get("fieldTolerance").fail("bad-quantity", `it is ${fieldTolerance}. Give 1e-5 to 0.1.`);
-  const sweep = root.get("sweep").given();
+function readFieldTolerance(field: Field<number | string>, scope: Scope): number {
+  const value = field.quantity(KINDS.ratio, scope);
+  return value >= 1e-5 && value <= 0.1
+    ? value
+    : field.fail("bad-quantity", `it is ${value}. Give 1e-5 to 0.1.`);
+}
+
+export function describeLine(root: LineDocument, options: DescribeOptions): LineDescription {
+  const scope = readParameters(root, options.set, options.drawn);
+  const warnings: Warning[] = [];
+  const tables: { path: string; top: number }[] = [];
+  let blocks = 0;
+  const parts = readParts(root.get("segments"), {
+    root,
+    scope,
+    materials: readMaterials(root.get("materials"), scope),
+    variation: options.variation,
+    steady: options.steady === true,
+    seedFor: (written) => {
+      blocks++;
+      const seed = written ?? mixSeeds(blocks);
+      return options.draw === undefined ? seed : mixSeeds(seed, options.draw, blocks);
+    },
+    readFile: options.readFile,
+    warn: (warning) => warnings.push(warning),
+    limitBand: (top, path) => tables.push({ path, top }),
+  });
+  const [sweep, fieldTolerance] = [root.get("sweep").given(), root.get("fieldTolerance").given()];
   return {
     name: root.value.name?.toString(),
     parameters: [...scope.keys()],
-    conductors,
+    conductors: countConductors(parts, root),
     parts,
     random: blocks > 0,
     sweep: sweep && readSweep(sweep, scope),
-    fieldTolerance,
+    fieldTolerance: fieldTolerance && readFieldTolerance(fieldTolerance, scope),
     tables,
     warnings,
   };

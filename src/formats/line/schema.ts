@@ -36,7 +36,7 @@ const profile = z
     "A quantity, an expression in z and length, { from, to }, a table, or { mean, sigma, correlation }.",
   );
 
-const material = mapping({
+export const materialSchema = mapping({
   dk: quantity.optional().describe("Relative permittivity."),
   df: quantity.optional().describe("Loss tangent."),
   at: quantity.optional().describe("The frequency of dk and df; 1 GHz by default."),
@@ -168,7 +168,7 @@ export const lineSchema = mapping({
     .record(z.string(), quantity)
     .optional()
     .describe("Named values for expressions, which --set overrides."),
-  materials: z.record(z.string(), material).optional(),
+  materials: z.record(z.string(), materialSchema).optional(),
   stackup: stackup.optional(),
   traces: traces.optional(),
   inclusions: inclusions.optional(),
@@ -184,7 +184,7 @@ export const lineSchema = mapping({
 
 export type LineData = z.infer<typeof lineSchema>;
 export type ProfileData = z.infer<typeof profile>;
-export type MaterialData = z.infer<typeof material>;
+export type MaterialData = z.infer<typeof materialSchema>;
 export type BusData = z.infer<typeof bus>;
 export type TraceData = z.infer<typeof trace>;
 export type RlgcData = z.infer<typeof rlgc>;

@@ -30,8 +30,13 @@ function addAtBothEnds(out: usize, factor: f64, a: usize, x: usize, scratch: usi
 export function terminate(s: usize, series: usize, count: i32, tv: usize, ti: usize): void {
   const position = mark();
   const size = 4 * n * n;
-  const p = matrices(1), m = matrices(1), entering = matrices(4 * count); // prettier-ignore
-  const work = matrices(4), scratch = matrices(4), leaving = matrices(4), driven = matrices(4); // prettier-ignore
+  const p = matrices(1),
+    m = matrices(1),
+    entering = matrices(4 * count);
+  const work = matrices(4),
+    scratch = matrices(4),
+    leaving = matrices(4),
+    driven = matrices(4);
   for (let k = 0; k < n * n; k++) {
     write(p, k, times(add(read(tv, k), read(ti, k)), 0.5));
     write(m, k, times(sub(read(tv, k), read(ti, k)), 0.5));

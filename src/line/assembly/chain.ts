@@ -45,8 +45,10 @@ function rowNorm(a: usize): f64 {
  */
 function bySeries(out: usize, z: usize, y: usize, x: usize, size: f64): void {
   const position = mark();
-  const even = matrices(1), odd = matrices(1); // prettier-ignore
-  let power = matrices(1), next = matrices(1); // prettier-ignore
+  const even = matrices(1),
+    odd = matrices(1);
+  let power = matrices(1),
+    next = matrices(1);
   clear(even, 2 * n * n);
   clear(odd, 2 * n * n);
   addToDiagonal(even, 1);
@@ -77,13 +79,18 @@ function bySeries(out: usize, z: usize, y: usize, x: usize, size: f64): void {
 /** The chain matrix of a slice from its modes, as textbooks give it. z and y include the slice's length. */
 function byModes(out: usize, z: usize, y: usize): bool {
   const position = mark();
-  const gamma = matrices(1), tv = matrices(1), ti = matrices(1), weighted = matrices(1), product = matrices(1); // prettier-ignore
+  const gamma = matrices(1),
+    tv = matrices(1),
+    ti = matrices(1),
+    weighted = matrices(1),
+    product = matrices(1);
   const found = findModes(z, y, gamma, tv, ti, 1e-14);
   for (let j = 0; j < n; j++) write(gamma, j, exponential(read(gamma, j)));
   // The blocks are Tv cosh Tiᵀ, −Tv sinh Tvᵀ, −Ti sinh Tiᵀ and the transpose of the first.
   for (let part = 0; part < 3; part++) {
     for (let j = 0; j < n; j++) {
-      const up = read(gamma, j), down = reciprocal(up); // prettier-ignore
+      const up = read(gamma, j),
+        down = reciprocal(up);
       const factor = times(part === 0 ? add(down, up) : sub(down, up), 0.5);
       for (let i = 0; i < n; i++)
         write(weighted, j * n + i, mul(factor, read(part === 1 ? tv : ti, i * n + j)));
@@ -104,8 +111,13 @@ function byModes(out: usize, z: usize, y: usize): bool {
  */
 export function chain(total: usize, slices: usize, count: i32, textbook: bool): void {
   const position = mark();
-  const z = matrices(1), y = matrices(1), x = matrices(1), slice = matrices(4), s = matrices(4); // prettier-ignore
-  let product = matrices(4), next = matrices(4); // prettier-ignore
+  const z = matrices(1),
+    y = matrices(1),
+    x = matrices(1),
+    slice = matrices(4),
+    s = matrices(4);
+  let product = matrices(4),
+    next = matrices(4);
   setIdentity(product, 2 * n);
   for (let k = 0; k < count; k++) {
     const weights = at(slices, k * (termCount + 1) + 1);

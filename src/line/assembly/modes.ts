@@ -39,7 +39,8 @@ function factorSymmetric(k: usize, y: usize): void {
 
 function rotate(a: usize, first: i32, second: i32, step: i32, c: v128, s: v128): void {
   for (let k = 0; k < n; k++, first += step, second += step) {
-    const x = read(a, first), y = read(a, second); // prettier-ignore
+    const x = read(a, first),
+      y = read(a, second);
     write(a, first, sub(mul(c, x), mul(s, y)));
     write(a, second, add(mul(s, x), mul(c, y)));
   }
@@ -85,7 +86,10 @@ export function transform(out: usize, a: usize, t: usize, transposed: usize, scr
  */
 export function findModes(z: usize, y: usize, gamma: usize, tv: usize, ti: usize, tolerance: f64): bool {
   const position = mark();
-  const k = matrices(1), kt = matrices(1), m = matrices(1), rows = matrices(1); // prettier-ignore
+  const k = matrices(1),
+    kt = matrices(1),
+    m = matrices(1),
+    rows = matrices(1);
   factorSymmetric(k, y);
   transpose(kt, k, n);
   transform(m, z, k, kt, rows);

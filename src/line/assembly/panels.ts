@@ -115,12 +115,14 @@ export function tabulatePhases(gamma: usize): void {
  */
 function tabulateKind(kind: i32, weights: usize, t: usize): void {
   const position = mark();
-  const transposed = matrices(1), scratch = matrices(1); // prettier-ignore
+  const transposed = matrices(1),
+    scratch = matrices(1);
   transpose(transposed, t, n);
   const first = activeTerm(kind, 0);
   const count = activeTerm(kind, activeCount(kind) - 1) + 1 - first;
   if (count < nodes) {
-    const modal = matrices(count), size = 2 * n * n; // prettier-ignore
+    const modal = matrices(count),
+      size = 2 * n * n;
     for (let k = 0; k < count; k++)
       transform(at(modal, k * size), termOf(terms, first + k, kind), t, transposed, scratch);
     gemm(

@@ -15,7 +15,8 @@ function termAt(series: usize, power: i32): usize {
  */
 function scatter(out: usize, part: usize, side: i32, end: i32, inner: usize, power: i32): void {
   const position = mark();
-  const factor = matrices(1), product = matrices(2); // prettier-ignore
+  const factor = matrices(1),
+    product = matrices(2);
   out = block(termAt(out, power), side, 0);
   clear(out, 4 * n * n);
   copyBlock(cell(out, side * n), 2 * n, block(termAt(part, power), end, side), 2 * n, n);
@@ -32,7 +33,8 @@ function scatter(out: usize, part: usize, side: i32, end: i32, inner: usize, pow
 function join(left: usize, right: usize, count: i32): void {
   const position = mark();
   // The waves at the joint, forward and then backward, and those that leave the ends.
-  const inner = matrices(4 * count), outer = matrices(4 * count); // prettier-ignore
+  const inner = matrices(4 * count),
+    outer = matrices(4 * count);
   for (let power = 0; power < count; power++) {
     scatter(inner, left, 0, 1, inner, power);
     scatter(inner, right, 1, 0, inner, power);

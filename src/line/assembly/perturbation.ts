@@ -33,7 +33,11 @@ export function perturb(
 ): i32 {
   const position = mark();
   setPanels(panels, count);
-  const z = matrices(1), y = matrices(1), gamma = matrices(1), tv = matrices(1), ti = matrices(1); // prettier-ignore
+  const z = matrices(1),
+    y = matrices(1),
+    gamma = matrices(1),
+    tv = matrices(1),
+    ti = matrices(1);
   assemble(z, SERIES, nominal, 1);
   assemble(y, SHUNT, nominal, 1);
   // What the modes leave undone joins the perturbation, so a converging series can do with rough ones.
@@ -43,7 +47,8 @@ export function perturb(
   }
   tabulatePhases(gamma);
   tabulateDeviations(weights, gamma, tv, ti);
-  const series = matrices(4 * (order + 1)), s = matrices(4); // prettier-ignore
+  const series = matrices(4 * (order + 1)),
+    s = matrices(4);
   let used = order;
   if (order === 2 && tolerance === 0 && fitsInRange(gamma)) expandTwice(series);
   else used = expandSeries(series, order, tolerance);

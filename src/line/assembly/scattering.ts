@@ -44,8 +44,12 @@ export function cascade(left: usize, right: usize): void {
   const rows = 4 * n * n;
   if (isThrough(left)) return copy(left, right, 2 * rows);
   const position = mark();
-  const a = matrices(1), b = matrices(1), loop = matrices(1); // prettier-ignore
-  const forward = matrices(2), backward = matrices(2), result = matrices(4); // prettier-ignore
+  const a = matrices(1),
+    b = matrices(1),
+    loop = matrices(1);
+  const forward = matrices(2),
+    backward = matrices(2),
+    result = matrices(4);
   // The waves at the joint, for each incident wave: f = L21 x + L22 g, and g = R11 f + R12 y.
   copyBlock(a, n, block(left, 1, 1), 2 * n, n);
   multiply(forward, a, right, n, n, 2 * n);
@@ -78,13 +82,18 @@ export function cascadeRepeated(total: usize, unit: usize, count: f64): void {
 /** The S of a reciprocal line from its chain matrix, which takes (V, I) at the near end to the far end. */
 export function fromChain(s: usize, chain: usize): void {
   const position = mark();
-  const t12 = matrices(1), t22 = matrices(1), upper = matrices(2), lower = matrices(2); // prettier-ignore
+  const t12 = matrices(1),
+    t22 = matrices(1),
+    upper = matrices(2),
+    lower = matrices(2);
   clear(upper, 4 * n * n);
   for (let i = 0; i < n; i++) {
     for (let j = 0; j < n; j++) {
       const at = 2 * n * i + j;
-      const a = read(block(chain, 0, 0), at), b = read(block(chain, 0, 1), at); // prettier-ignore
-      const c = read(block(chain, 1, 0), at), d = read(block(chain, 1, 1), at); // prettier-ignore
+      const a = read(block(chain, 0, 0), at),
+        b = read(block(chain, 0, 1), at);
+      const c = read(block(chain, 1, 0), at),
+        d = read(block(chain, 1, 1), at);
       write(t12, i * n + j, times(add(sub(a, b), sub(c, d)), 0.5));
       write(t22, i * n + j, times(sub(sub(a, b), sub(c, d)), 0.5));
       write(upper, at, sub(add(c, d), add(a, b)));

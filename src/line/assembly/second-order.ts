@@ -71,19 +71,25 @@ function sweepEntry(
 ): void {
   const size = n * n;
   const lower = size * nodes;
-  let row = cell(waves, 2 * i * nodes), column = cell(waves, 2 * j * nodes); // prettier-ignore
+  let row = cell(waves, 2 * i * nodes),
+    column = cell(waves, 2 * j * nodes);
   let deviation = cell(deviations, i * n + j);
   outer = cell(outer, (i * n + j) * nodes);
   inner = cell(inner, 2 * n * i * nodes + j);
-  let totalA = complex(0, 0), totalB = totalA, totalC = totalA; // prettier-ignore
+  let totalA = complex(0, 0),
+    totalB = totalA,
+    totalC = totalA;
   for (let panel = 0; panel < panelCount; panel++) {
     const p = nodesOf(panel);
     const weights = at(ruleOf(panel), p);
     const half = 0.5 * lengthOf(panel);
-    const startA = totalA, startB = totalB; // prettier-ignore
+    const startA = totalA,
+      startB = totalB;
     for (let m = 0; m < p; m++, row += 32, column += 32, outer += 16, deviation = cell(deviation, 2 * size)) {
-      const z = read(deviation, 0), y = read(deviation, size); // prettier-ignore
-      const q = times(sub(z, y), half), weight = get(weights, m); // prettier-ignore
+      const z = read(deviation, 0),
+        y = read(deviation, size);
+      const q = times(sub(z, y), half),
+        weight = get(weights, m);
       let a = times(add(z, y), -half);
       if (i !== j) a = mul(read(row, 1), mul(read(column, 0), a));
       const b = mul(read(row, 1), mul(read(column, 1), q));
@@ -97,7 +103,8 @@ function sweepEntry(
       totalC = add(totalC, c);
     }
     for (let m = 0, running = at(weights, p); m < p; m++, inner = cell(inner, 2 * n)) {
-      let sumA = startA, sumB = startB; // prettier-ignore
+      let sumA = startA,
+        sumB = startB;
       for (let source = scratch, last = cell(scratch, 2 * p); source < last; source += 32, running += 8) {
         const weight = v128.load64_splat(running);
         sumA = add(sumA, f64x2.mul(weight, v128.load(source)));
@@ -116,9 +123,14 @@ function sweepEntry(
 /** Writes the terms of orders 0, 1 and 2. */
 export function expandTwice(series: usize): void {
   const ports = 2 * n;
-  const first = cell(series, ports * ports), second = cell(first, ports * ports); // prettier-ignore
-  const outer = matrices(2 * nodes), inner = matrices(2 * nodes), forward = matrices(4); // prettier-ignore
-  const waves = reserve(4 * n * nodes), ends = reserve(2 * ports), scratch = reserve(4 * MOST_NODES); // prettier-ignore
+  const first = cell(series, ports * ports),
+    second = cell(first, ports * ports);
+  const outer = matrices(2 * nodes),
+    inner = matrices(2 * nodes),
+    forward = matrices(4);
+  const waves = reserve(4 * n * nodes),
+    ends = reserve(2 * ports),
+    scratch = reserve(4 * MOST_NODES);
   clear(series, 2 * ports * ports);
   for (let i = 0; i < n; i++) {
     const across = tabulateWaves(cell(waves, 2 * i * nodes), i);

@@ -46,7 +46,8 @@ function startSeries(term: usize): void {
           const dz = cell(deviations, 2 * node * n * n + j);
           const out = cell(waves, 4 * node * n * n + end * n + j);
           for (let i = 0; i < n; i++) {
-            const x = times(read(dz, i * n), end ? -1 : 1), y = read(dz, (n + i) * n); // prettier-ignore
+            const x = times(read(dz, i * n), end ? -1 : 1),
+              y = read(dz, (n + i) * n);
             write(out, 2 * n * i, f64x2.neg(mul(add(x, y), wave)));
             write(out, 2 * n * (n + i), mul(sub(x, y), wave));
           }
@@ -62,16 +63,19 @@ function startSeries(term: usize): void {
 function driveNextOrder(scratch: usize): void {
   const size = 2 * n * n;
   for (let node = 0; node < nodes; node++) {
-    const a = cell(waves, 2 * node * size), b = cell(a, size); // prettier-ignore
+    const a = cell(waves, 2 * node * size),
+      b = cell(a, size);
     for (let k = 0; k < size; k++) {
-      const forward = read(a, k), backward = read(b, k); // prettier-ignore
+      const forward = read(a, k),
+        backward = read(b, k);
       write(a, k, sub(forward, backward));
       write(b, k, add(forward, backward));
     }
     multiply(scratch, termOf(deviations, node, SERIES), a, n, n, 2 * n);
     multiply(cell(scratch, size), termOf(deviations, node, SHUNT), b, n, n, 2 * n);
     for (let k = 0; k < size; k++) {
-      const x = read(scratch, k), y = read(scratch, size + k); // prettier-ignore
+      const x = read(scratch, k),
+        y = read(scratch, size + k);
       write(a, k, f64x2.neg(add(x, y)));
       write(b, k, sub(x, y));
     }
@@ -93,11 +97,14 @@ function crossPanel(
   const table = cell(phasesOf(panel), i);
   const across = read(table, 2 * p * n);
   for (let col = 0; col < 2 * n; col += 2, first += 32) {
-    const start0 = read(state, col), start1 = read(state, col + 1); // prettier-ignore
-    let end0 = start0, end1 = start1; // prettier-ignore
+    const start0 = read(state, col),
+      start1 = read(state, col + 1);
+    let end0 = start0,
+      end1 = start1;
     for (let m = 0; m < p; m++) {
       const source = first + m * step;
-      const factor = read(table, (p + m) * n), turned = turn(factor); // prettier-ignore
+      const factor = read(table, (p + m) * n),
+        turned = turn(factor);
       const s0 = add(
         f64x2.mul(v128.load64_splat(source), factor),
         f64x2.mul(v128.load64_splat(source, 8), turned),
@@ -114,7 +121,8 @@ function crossPanel(
     write(state, col, mul(across, end0));
     write(state, col + 1, mul(across, end1));
     for (let m = 0, running = at(rule, p); keep && m < p; m++) {
-      let sum0 = start0, sum1 = start1; // prettier-ignore
+      let sum0 = start0,
+        sum1 = start1;
       for (let source = scratch, last = cell(scratch, 2 * p); source < last; source += 32, running += 8) {
         const weight = v128.load64_splat(running);
         sum0 = add(sum0, f64x2.mul(weight, v128.load(source)));
