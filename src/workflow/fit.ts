@@ -1,7 +1,6 @@
 /** A passive model of any input. */
 import { controlOf } from "../common/control.js";
 import { InputError, type Warning } from "../common/errors.js";
-import { orderOf } from "../numeric/fractions.js";
 import {
   checkFitOptions,
   FIT_TOLERANCE,
@@ -10,21 +9,38 @@ import {
   type NetworkFit,
   WORST_RMS,
 } from "../macromodel/fit/fit.js";
-import type { Macromodel } from "../macromodel/model/model.js";
+import type { PartAccuracy } from "../macromodel/immittance/form.js";
+import { evaluateModel, type Macromodel, orderOfModel } from "../macromodel/model/model.js";
+import { type DcResistance, dcResistancesOf } from "../network/dc-resistances.js";
 import type { Network } from "../network/network.js";
-import { type Input, type InputOptions, requireKind, type Source } from "./input.js";
+import {
+  type Design,
+  type Input,
+  type InputOptions,
+  isDesign,
+  LINEAR,
+  requireKind,
+  type Source,
+} from "./input.js";
 import { openInput } from "./open.js";
-import type { SolveResult } from "./solve.js";
+import type { Solved } from "./solve.js";
 
-export interface FitResult extends Partial<Pick<NetworkFit, "dcError" | "stoppedAt" | "proofIntervals">> {
+/** What a fit may say besides its model, and a saved model does not. */
+type Findings = Partial<Omit<NetworkFit, "model" | "order" | "warnings">> & Partial<PartAccuracy>;
+
+export interface FitResult extends Omit<Findings, "measure"> {
   /** A valid SPICE name, from the input's. */
   readonly name: string;
   readonly model: Macromodel;
   /** The number of poles, counting conjugates. */
   readonly order: number;
+  /** What the fit held: a part's impedance and loss, S, a stop band's depth, or the response to an edge. */
+  readonly measure?: "impedance" | "scattering" | "depth" | "step";
   /** Of |S_model − S_data| over every entry and sample. */
   readonly rmsError: number;
   readonly maxError: number;
+  /** What an ohmmeter reads on the model. */
+  readonly dcResistances?: readonly DcResistance[];
   /** Proved from DC to infinity. */
   readonly passive: boolean;
   readonly tolerance: number;
@@ -38,62 +54,89 @@ export interface Fitted {
   readonly result: FitResult;
   /** The samples that were fitted, unless the input was a model already. */
   readonly data?: Network;
-  readonly solved?: SolveResult;
+  readonly solved?: Solved;
 }
 
-/** A line is solved this many times more finely than it is fitted, so that its own error plays no part. */
+/** A line or link is solved this many times more finely than it is fitted, so that its own error plays no part. */
 const SOLVE_MARGIN = 20;
 
-/** @param rise - Sets the band of a line that has no sweep. */
+/** What a model says of its own fit. */
+function findingsOf({ edge, stepError }: Macromodel): Partial<FitResult> {
+  return edge === undefined ? { measure: "scattering" } : { measure: "step", ...{ stepError } };
+}
+
+/** @param fit - Its own verdicts, where it has them, go before those from the error in S. */
+function resultOf(
+  name: string,
+  { model, warnings, ...findings }: Findings & Pick<NetworkFit, "model" | "warnings">,
+  options: FitOptions,
+): FitResult {
+  const { tolerance = FIT_TOLERANCE } = options;
+  const { rmsError, maxError, passive } = model;
+  const toleranceMet = maxError <= tolerance;
+  return {
+    name,
+    model: { ...model, warnings },
+    order: orderOfModel(model),
+    ...findingsOf(model),
+    rmsError,
+    maxError,
+    dcResistances: dcResistancesOf(evaluateModel(model, [0])),
+    passive,
+    tolerance,
+    toleranceMet,
+    accepted: rmsError <= WORST_RMS && (toleranceMet || options.tolerance === undefined),
+    ...findings,
+    warnings,
+  };
+}
+
+async function solveDesign(
+  input: Design,
+  options: FitOptions & { workers?: number },
+  rise?: number,
+): Promise<Solved> {
+  const { solveInput } = await import("./solve.js");
+  const tolerance = Math.min(options.tolerance ?? FIT_TOLERANCE, FIT_TOLERANCE) / SOLVE_MARGIN;
+  return solveInput(input, { ...controlOf(options), workers: options.workers, rise, tolerance }, true);
+}
+
+/** A line is a channel whatever its length. A link or a file is whatever its samples show. */
+async function fitData(
+  input: Input,
+  data: Network,
+  options: FitOptions,
+  solved?: Solved,
+): Promise<NetworkFit> {
+  const fitWhole = (): Promise<NetworkFit> => fitNetwork(data, options, solved?.flights);
+  try {
+    if (!isDesign(input)) return await fitWhole();
+    return await (await import("./fit-design.js")).fitDesign(input, data, options, fitWhole);
+  } catch (error) {
+    throw error instanceof InputError
+      ? new InputError(error.code, `${input.label}: ${error.message}`)
+      : error;
+  }
+}
+
+/** @param rise - Sets the band of a line or link that has no sweep. */
 export async function fitInput(
   given: Input,
   options: FitOptions & { workers?: number },
   rise?: number,
 ): Promise<Fitted> {
   checkFitOptions(options);
-  const input = requireKind(given, "line", "network", "model");
-  const { tolerance = FIT_TOLERANCE } = options;
-  const resultOf = (model: Macromodel, warnings: readonly Warning[], extra = {}): FitResult => {
-    const { rmsError, maxError, passive } = model;
-    const toleranceMet = maxError <= tolerance;
-    const accepted = rmsError <= WORST_RMS && (toleranceMet || options.tolerance === undefined);
-    return {
-      ...extra,
-      name: input.name,
-      model,
-      order: orderOf(model.poles),
-      rmsError,
-      maxError,
-      passive,
-      tolerance,
-      toleranceMet,
-      accepted,
-      warnings,
-    };
-  };
-  if (input.kind === "model") return { result: resultOf(input.model, input.warnings) };
-
-  let solved: (SolveResult & { flights: number[] }) | undefined;
-  if (input.kind === "line") {
-    const { solveInput, sweepOf } = await import("./solve.js");
-    const own = {
-      ...controlOf(options),
-      workers: options.workers,
-      frequencies: sweepOf(input.line, rise),
-      tolerance: Math.min(tolerance, FIT_TOLERANCE) / SOLVE_MARGIN,
-    };
-    solved = await solveInput(input, own, true);
-  }
-  const data = input.kind === "network" ? input.network : (solved as SolveResult).network;
-  const { model, warnings, ...extra } = await fitNetwork(data, options, solved?.flights).catch((error) => {
-    throw error instanceof InputError
-      ? new InputError(error.code, `${input.label}: ${error.message}`)
-      : error;
-  });
-  return { result: resultOf(model, [...(solved ?? input).warnings, ...warnings], extra), data, solved };
+  const input = requireKind(given, ...LINEAR);
+  if (input.kind === "model")
+    return { result: resultOf(input.name, { model: input.model, warnings: input.warnings }, options) };
+  const solved = isDesign(input) ? await solveDesign(input, options, rise) : undefined;
+  const data = input.kind === "network" ? input.network : (solved as Solved).network;
+  const fitted = await fitData(input, data, options, solved);
+  const warnings = [...(solved ?? input).warnings, ...fitted.warnings];
+  return { result: resultOf(input.name, { ...fitted, warnings }, options), data, solved };
 }
 
-/** Fits a stable model, of the lowest order that meets the tolerance, and makes it passive. */
+/** Fits a stable model, of the lowest order that holds what the data resolves, and makes it passive. */
 export async function fit(source: Source, options: FitOptions & InputOptions = {}): Promise<FitResult> {
   return (await fitInput(await openInput(source, options), options)).result;
 }

@@ -1,0 +1,120 @@
+/**
+ * How far a form is from the data, in the user's terms. Each branch is seen twice: with the other branches left as H
+ * has them, and with each of those changed from open to shorted or the reverse, which is the diagonal of H⁻¹.
+ */
+import { abs, type Complex, complex, div, sub } from "../../numeric/complex.js";
+import { entry } from "../../numeric/complex-matrix.js";
+import { argMax, quantile } from "../../numeric/grid.js";
+import { type Matrix, multiply, tabulate } from "../../numeric/matrix.js";
+import type { Layout } from "./branches.js";
+import { diagonalEntry, type PartAccuracy, upperEntries } from "./form.js";
+import { type Hybrid, invert, matrixAt, squaresOf } from "./hybrid.js";
+
+/** The aims: impedance within 1 % at every sample, and its real part within 3 % at 95 % of them. */
+export const IMPEDANCE_AIM = 0.01;
+export const LOSS_AIM = 0.03;
+const LOSS_SHARE = 0.95;
+/** A loss counts as at least this part of the impedance, a Q of 10⁴, which no circuit around the part comes near. */
+export const LEAST_LOSS = 1e-4;
+/** A transfer counts as at least this part of its two branches' own responses. */
+export const LEAST_TRANSFER = 1e-2;
+/** Noise reaches this many times its rms, allowing for the error in the rms too. Only what is beyond counts. */
+const NOISE_REACH = 4;
+
+/** The impedance in ohms that a branch shows at one sample, and its rms noise. */
+export interface View {
+  readonly z: Complex;
+  readonly noise: number;
+}
+
+/** The two views of each active branch in turn, at sample k. */
+export function viewsAt({ branches, active }: Layout, responses: Matrix, k: number, noise?: Matrix): View[] {
+  const h = matrixAt(branches, responses, k, active);
+  const dual = invert(h);
+  const n = active.length;
+  const levelAt = (a: number, b: number): number => {
+    const [i, j] = [active[Math.min(a, b)], active[Math.max(a, b)]];
+    return noise ? noise.data[(diagonalEntry(branches.length, i) + j - i) * noise.cols + k] : 0;
+  };
+  const squares = noise && squaresOf(dual);
+  const variances = tabulate(n, n, (a, b) => levelAt(a, b) ** 2);
+  const spread = squares && multiply(multiply(squares, variances), squares);
+  const view = (value: Complex, level: number, isImpedance: boolean): View =>
+    isImpedance ? { z: value, noise: level } : { z: div(complex(1), value), noise: level / abs(value) ** 2 };
+  return active.flatMap((m, a) => [
+    view(entry(h, a, a), levelAt(a, a), branches[m].kind === "impedance"),
+    view(entry(dual, a, a), Math.sqrt(spread?.data[a * (n + 1)] ?? 0), branches[m].kind !== "impedance"),
+  ]);
+}
+
+export interface Reference extends Hybrid {
+  readonly layout: Layout;
+  /** Those of the data at each sample. */
+  readonly views: readonly (readonly View[])[];
+}
+
+/** Relative errors beyond the data's noise, at each sample. */
+export interface Errors {
+  readonly impedance: Float64Array;
+  /** Of the real part of the impedance. */
+  readonly loss: Float64Array;
+  /** Of the whole impedance against its real part: what an end that tunes the reactance out would see. */
+  readonly tuned: Float64Array;
+}
+
+function addTransferErrors(
+  { layout, responses, noise }: Reference,
+  fitted: Matrix,
+  errors: Float64Array,
+): void {
+  const n = layout.branches.length;
+  const sizeAt = (e: number, k: number): number =>
+    Math.hypot(responses.data[e * responses.cols + 2 * k], responses.data[e * responses.cols + 2 * k + 1]);
+  upperEntries(n).forEach(([i, j], e) => {
+    if (i === j || !layout.active.includes(i) || !layout.active.includes(j)) return;
+    for (let k = 0, at = e * responses.cols; k < errors.length; k++, at += 2) {
+      const gap = Math.hypot(
+        fitted.data[at] - responses.data[at],
+        fitted.data[at + 1] - responses.data[at + 1],
+      );
+      const own = Math.sqrt(sizeAt(diagonalEntry(n, i), k) * sizeAt(diagonalEntry(n, j), k));
+      const size = Math.max(sizeAt(e, k), LEAST_TRANSFER * own);
+      errors[k] = Math.max(errors[k], (gap - NOISE_REACH * noise.data[e * noise.cols + k]) / size || 0);
+    }
+  });
+}
+
+/** @param fitted - The form's responses at the data's samples. */
+export function errorsOf(reference: Reference, fitted: Matrix): Errors {
+  const [impedance, loss, tuned] = [0, 1, 2].map(() => new Float64Array(reference.views.length));
+  reference.views.forEach((views, k) => {
+    viewsAt(reference.layout, fitted, k).forEach((view, v) => {
+      const { z, noise } = views[v];
+      // An impedance that is lost in its noise may be anything, infinite included.
+      if (!(abs(z) > NOISE_REACH * noise)) return;
+      const gap = Number.isFinite(abs(view.z)) ? sub(view.z, z) : complex(abs(z));
+      const resistance = Math.max(Math.abs(z.re), LEAST_LOSS * abs(z));
+      // No passive model follows a negative resistance, so that much is the data's own error.
+      const excused = NOISE_REACH * noise + 2 * Math.max(0, -z.re);
+      impedance[k] = Math.max(impedance[k], (abs(gap) - NOISE_REACH * noise) / abs(z));
+      loss[k] = Math.max(loss[k], (Math.abs(gap.re) - excused) / resistance);
+      tuned[k] = Math.max(tuned[k], (abs(gap) - excused) / resistance);
+    });
+  });
+  addTransferErrors(reference, fitted, impedance);
+  return { impedance, loss, tuned };
+}
+
+export function accuracyOf({ impedance, loss }: Errors, frequencies: Float64Array): PartAccuracy {
+  const lossError = quantile(loss, LOSS_SHARE);
+  return {
+    impedanceError: impedance[argMax(impedance)],
+    impedanceErrorAt: frequencies[argMax(impedance)],
+    lossError,
+    lossErrorAt: frequencies[argMax(loss.map((error) => -Math.abs(error - lossError)))],
+  };
+}
+
+/** The worse of the two errors as a multiple of its aim. */
+export const shortfallOf = ({ impedanceError, lossError }: PartAccuracy): number =>
+  Math.max(impedanceError / IMPEDANCE_AIM, lossError / LOSS_AIM);

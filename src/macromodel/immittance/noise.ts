@@ -1,0 +1,132 @@
+/** How finely sampled data is known: its scatter from sample to sample, and the digits that it was written with. */
+import type { Network } from "../../network/network.js";
+import { quantile } from "../../numeric/grid.js";
+import { type Matrix, row, zeros } from "../../numeric/matrix.js";
+
+/** Differences of this order leave a billionth of a response that is sampled 50 times a decade, and all of its noise. */
+const ORDER = 6;
+/** The median of so many differences passes over the few at a resonance. */
+const WINDOW = 24;
+/** The rms of complex Gaussian noise over its median magnitude, 1 / √ln 2. */
+const RMS_PER_MEDIAN = 1.2;
+/** Arithmetic leaves this much in any S. */
+const ARITHMETIC = 3e-16;
+
+/** A row for each run of samples, with the weights of its divided difference, scaled so that noise keeps its size. */
+function differenceWeights(axis: Float64Array): Matrix {
+  const weights = zeros(axis.length - ORDER, ORDER + 1);
+  for (let k = 0; k < weights.rows; k++) {
+    const own = row(weights, k).fill(1);
+    const span = axis[k + ORDER] - axis[k];
+    for (let i = 0; i <= ORDER; i++)
+      for (let j = 0; j <= ORDER; j++) if (j !== i) own[i] *= span / (axis[k + i] - axis[k + j]);
+    const norm = Math.hypot(...own);
+    for (let i = 0; i <= ORDER; i++) own[i] /= norm;
+  }
+  return weights;
+}
+
+/**
+ * The rms scatter at each sample of each row of (re, im) pairs; zero if there are too few samples to tell. Where the
+ * sweep is too coarse for the response, it is too high.
+ */
+export function scatterOf(frequencies: Float64Array, responses: Matrix): Matrix {
+  const scatter = zeros(responses.rows, frequencies.length);
+  if (frequencies.length < 2 * ORDER) return scatter;
+  const axes = [frequencies, frequencies.map(Math.log)].map(differenceWeights);
+  const runs = axes[0].rows;
+  const sizes = new Float64Array(runs);
+  const median = ({ data }: Matrix, values: Float64Array, from: number, to: number): number => {
+    for (let k = from; k < to; k++) {
+      let [re, im] = [0, 0];
+      for (let i = 0; i <= ORDER; i++) {
+        re += data[k * (ORDER + 1) + i] * values[2 * (k + i)];
+        im += data[k * (ORDER + 1) + i] * values[2 * (k + i) + 1];
+      }
+      sizes[k] = re * re + im * im;
+    }
+    return Math.sqrt(quantile(sizes.subarray(from, to), 0.5));
+  };
+  for (let e = 0; e < responses.rows; e++) {
+    for (let first = 0; first < frequencies.length; first += WINDOW / 2) {
+      const from = Math.max(0, Math.min(first - (WINDOW / 2 + ORDER) / 2, runs - WINDOW));
+      const levels = axes.map((axis) => median(axis, row(responses, e), from, Math.min(runs, from + WINDOW)));
+      row(scatter, e).fill(RMS_PER_MEDIAN * Math.min(...levels), first, first + WINDOW / 2);
+    }
+  }
+  return scatter;
+}
+
+/** Rounding to more digits than this shows as scatter; fewer than the least are exact numbers, such as 0.5 and 1. */
+const MOST_DIGITS = 10;
+const LEAST_DIGITS = 4;
+/** So many numbers are enough to tell a file's digits. */
+const NUMBERS_TRIED = 300;
+
+/** The step that a number was rounded to, if all of these have few digits. */
+function stepOf(numbers: readonly number[]): ((value: number) => number) | undefined {
+  const exponentOf = (value: number): number => Math.floor(Math.log10(Math.abs(value) * (1 - 1e-14))) + 1;
+  let [digits, places] = [0, -Infinity];
+  for (const value of numbers.filter((number) => Math.abs(number) > 1e-9)) {
+    let own = 1;
+    while (Math.abs(Number(value.toPrecision(own)) - value) > 2e-15 + 1e-14 * Math.abs(value))
+      if (++own > MOST_DIGITS) return undefined;
+    [digits, places] = [Math.max(digits, own), Math.max(places, own - exponentOf(value))];
+  }
+  if (digits < LEAST_DIGITS) return undefined;
+  return (value) => 10 ** Math.max(-places, exponentOf(value) - digits);
+}
+
+/**
+ * The rms rounding of an entry of S, from the digits of its real part, magnitude or decibels. A magnitude that stays
+ * at 0.99999 for a hundred samples has no scatter, and yet says nothing of the loss.
+ */
+function roundingOf({ s }: Network): (re: number, im: number) => number {
+  const notations = [
+    { of: (re: number): number => re, slope: (): number => 1 },
+    { of: Math.hypot, slope: (): number => 1 },
+    {
+      of: (re: number, im: number): number => 20 * Math.log10(Math.hypot(re, im) || 1),
+      slope: (re: number, im: number): number => (Math.hypot(re, im) * Math.LN10) / 20,
+    },
+  ];
+  const tried = Math.min(NUMBERS_TRIED, s.length / 2);
+  const places = Array.from({ length: tried }, (_, k) => 2 * Math.floor((k * s.length) / 2 / tried));
+  for (const { of, slope } of notations) {
+    const step = stepOf(places.map((at) => of(s[at], s[at + 1])));
+    if (step) return (re, im) => (step(of(re, im)) * slope(re, im)) / Math.sqrt(12);
+  }
+  return () => 0;
+}
+
+/** A row of (re, im) pairs for each entry of S. */
+export function entriesOf({ ports, frequencies, s }: Network): Matrix {
+  const entries = zeros(ports * ports, 2 * frequencies.length);
+  for (let k = 0, at = 0; k < frequencies.length; k++) {
+    for (let e = 0; e < entries.rows; e++) {
+      entries.data[e * entries.cols + 2 * k] = s[at++];
+      entries.data[e * entries.cols + 2 * k + 1] = s[at++];
+    }
+  }
+  return entries;
+}
+
+/**
+ * The rms noise of each entry of S, in a row, at each sample above 0 Hz.
+ * @param fitted - A smooth model at the same samples. What it leaves shows the scatter of a coarse sweep too.
+ */
+export function noiseOf(network: Network, fitted?: Network): Matrix {
+  const entries = entriesOf(network);
+  const noise = scatterOf(network.frequencies, entries);
+  const left = fitted && entriesOf({ ...network, s: network.s.map((value, at) => value - fitted.s[at]) });
+  const finer = left ? scatterOf(network.frequencies, left) : noise;
+  const rounding = roundingOf(network);
+  const data = noise.data.map((level, at) =>
+    Math.max(
+      Math.min(level, finer.data[at]),
+      rounding(entries.data[2 * at], entries.data[2 * at + 1]),
+      ARITHMETIC,
+    ),
+  );
+  return { ...noise, data };
+}

@@ -1,0 +1,127 @@
+/** A form's S-parameters as poles and residues, for whatever reads a model's `poles` and `coefficients`. */
+import { abs, type Complex, complex } from "../../numeric/complex.js";
+import { fractionsAt, orderOf } from "../../numeric/fractions.js";
+import { argMax, extent, logspace, range, sortedDistinct } from "../../numeric/grid.js";
+import { type Matrix, multiply, row, tabulate, zeros } from "../../numeric/matrix.js";
+import { drawNormal, seededRandom } from "../../numeric/random.js";
+import { evaluateImmittance, highPassAt, type Immittance, upperEntries } from "./form.js";
+import { entriesOf } from "./noise.js";
+import { relocatePoles, solveTargets, type Target } from "./vector-fit.js";
+
+/** The aim for the largest error in S: a hundredth of a microvolt's worth more than any transient resolves. */
+const AIM = 1e-7;
+const PER_DECADE = 10;
+/** Samples lie at so many widths from each resonance. */
+const WIDTHS = [0, 0.5, 1.5, 5, 30];
+/** The sweep runs this factor beyond the form's poles, and then for as long as S still differs from its limit. */
+const BEYOND = 100;
+/** The poles of many ports are found from this many random mixtures of the entries. */
+const MIXTURES = 3;
+const MOST_ROUNDS = 24;
+const MOST_ORDER = 160;
+
+export interface PoleResidue {
+  readonly poles: readonly Complex[];
+  /** As a `Rational` with the one delay 0 has them. */
+  readonly coefficients: Matrix;
+}
+
+const aroundPoles = (poles: readonly Complex[]): number[] =>
+  poles.flatMap(({ re, im }) =>
+    WIDTHS.filter((width) => -re * (width + 3) < im).flatMap((width) => [im - re * width, im + re * width]),
+  );
+
+/** The entries of S on and above the diagonal, in rows of (re, im) pairs. */
+function sample(form: Immittance, references: readonly number[], omegas: readonly number[]): Matrix {
+  const n = references.length;
+  const frequencies = omegas.map((omega) => omega / (2 * Math.PI));
+  const all = entriesOf(evaluateImmittance(form, references, frequencies));
+  const upper = upperEntries(n);
+  return tabulate(
+    upper.length,
+    all.cols,
+    (e, at) => all.data[(upper[e][0] * n + upper[e][1]) * all.cols + at],
+  );
+}
+
+/** The angular frequencies between which S differs from its values at DC and at infinity. */
+function spanOf(form: Immittance, references: readonly number[]): [number, number] {
+  const [slowest, fastest] = extent(form.poles.map(abs));
+  const settled = (start: number, factor: number, limit: number): number => {
+    for (let omega = start; ; omega *= factor) {
+      const { data } = sample(form, references, [omega, limit]);
+      const moves = data.some((value, at) => at % 4 < 2 && Math.abs(value - data[at + 2]) > 1 / BEYOND);
+      if (!moves || Math.abs(Math.log10(omega / start)) > 20) return omega;
+    }
+  };
+  return [settled(slowest / BEYOND, 0.1, 0), settled(fastest * BEYOND, 10, fastest * 1e30)];
+}
+
+/** Rewrites a sum of the functions s / (s − p) as one of |Re p| / (s − p), by s / (s − p) = 1 + p / (s − p). */
+function toLowPass(poles: readonly Complex[], highPass: Matrix, ports: number): Matrix {
+  const order = orderOf(poles);
+  const result = zeros(order + 1, ports * ports);
+  upperEntries(ports).forEach(([i, j], e) => {
+    const given = (f: number): number => highPass.data[f * highPass.cols + e];
+    const own = new Float64Array(order + 1).fill(given(order), order);
+    let f = 0;
+    for (const { re, im } of poles) {
+      const [a, b] = [given(f), im > 0 ? given(f + 1) : 0];
+      own[f++] = (a * re - b * im) / -re;
+      if (im > 0) own[f++] = (a * im + b * re) / -re;
+      own[order] += im > 0 ? 2 * a : a;
+    }
+    own.forEach((value, r) => (row(result, r)[i * ports + j] = row(result, r)[j * ports + i] = value));
+  });
+  return result;
+}
+
+/** Vector fitting of the form's own S from DC to infinity, with its value at DC kept. */
+export function poleResidueOf(form: Immittance, references: readonly number[]): PoleResidue {
+  const [from, to] = spanOf(form, references);
+  const decades = Math.log10(to / from);
+  const dc = sample(form, references, [0]);
+  const random = seededRandom(1);
+  const mixer = tabulate(Math.min(MIXTURES, dc.rows), dc.rows, () => drawNormal(random));
+  const targetsOf = (values: Matrix): Target[] => {
+    const weights = new Float64Array(values.cols).fill(1);
+    return range(values.rows).map((e) => ({ values: row(values, e), weights, without: [1] }));
+  };
+  let poles = form.poles;
+  let best = { error: Infinity, poles, highPass: zeros(0) };
+  for (let round = 0; round < MOST_ROUNDS && best.error > AIM; round++) {
+    const spread = logspace(from, to, Math.ceil(PER_DECADE * decades) + 2 * orderOf(poles));
+    const omegas = sortedDistinct([...spread, ...aroundPoles(poles), ...aroundPoles(form.poles)]);
+    const values = sample(form, references, omegas);
+    values.data.forEach((_, at) => at % 2 || (values.data[at] -= dc.data[2 * Math.floor(at / values.cols)]));
+    const basis = highPassAt(poles, omegas);
+    const solutions = solveTargets(basis, targetsOf(values));
+    const highPass = tabulate(basis.rows, dc.rows, (f, e) => solutions[e].coefficients[f] ?? dc.data[2 * e]);
+    const errors = new Float64Array(omegas.length);
+    multiply(highPass, basis, "AtB").data.forEach((value, at) => {
+      const gap = value - values.data[at] - (at % 2 ? 0 : dc.data[2 * Math.floor(at / values.cols)]);
+      errors[(at % values.cols) >> 1] = Math.max(errors[(at % values.cols) >> 1], Math.abs(gap));
+    });
+    const worst = argMax(errors);
+    const isStuck = round > 1 && errors[worst] > best.error / 10;
+    if (errors[worst] < best.error) best = { error: errors[worst], poles, highPass };
+    if (best.error <= AIM || orderOf(poles) > MOST_ORDER) break;
+    const seeds = range(isStuck ? 1 + Math.floor(orderOf(poles) / 8) : 0).map(() => {
+      const peak = argMax(errors);
+      errors.fill(0, Math.max(0, peak - 4), peak + 5);
+      return complex(-omegas[peak] / 3, omegas[peak]);
+    });
+    const grown = [...poles, ...seeds];
+    const moved = relocatePoles(
+      grown,
+      Float64Array.from(omegas),
+      fractionsAt(grown, omegas),
+      targetsOf(multiply(mixer, values)).map((target) => ({ ...target, without: [] })),
+    );
+    poles = moved.map((pole) => {
+      const factor = Math.min(Math.max(abs(pole), from), to) / abs(pole);
+      return complex(-Math.max(Math.abs(pole.re), 1e-10 * pole.im) * factor, pole.im * factor);
+    });
+  }
+  return { poles: best.poles, coefficients: toLowPass(best.poles, best.highPass, references.length) };
+}

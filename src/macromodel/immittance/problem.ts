@@ -1,0 +1,211 @@
+/** A part's data, arranged for least squares: what is fitted, what is fixed, and what each error counts for. */
+import type { Network } from "../../network/network.js";
+import { abs, type Complex, complex, div } from "../../numeric/complex.js";
+import { orderOf } from "../../numeric/fractions.js";
+import { range } from "../../numeric/grid.js";
+import { type Matrix, row, zeros } from "../../numeric/matrix.js";
+import { LEAST_LOSS, LEAST_TRANSFER, type Reference, viewsAt } from "./accuracy.js";
+import type { Layout } from "./branches.js";
+import { diagonalEntry, highPassAt, type Immittance, LEAST, upperEntries } from "./form.js";
+import { hybridOf } from "./hybrid.js";
+import { lossParts } from "./proof.js";
+import { type Solution, solveTargets, type Target } from "./vector-fit.js";
+
+export interface EntryTarget extends Target {
+  /** Its place among the entries on or above the diagonal. */
+  readonly entry: number;
+  readonly isDiagonal: boolean;
+}
+
+/** Some or all of the samples. */
+export interface Samples {
+  readonly omegas: Float64Array;
+  readonly targets: readonly EntryTarget[];
+}
+
+export interface Problem extends Samples, Reference {
+  readonly frequencies: Float64Array;
+  /** H(0) of each entry where that is fixed, and otherwise 0. */
+  readonly fixed: Float64Array;
+  /** Whether `fixed` is the data's own 0 Hz sample. */
+  readonly hasDc: boolean;
+}
+
+/**
+ * The term in s, an inductance or a capacitance, is a fraction whose pole lies this many times above the band. That
+ * leaves it a Q above 10⁵, and the form with one kind of term and a finite value at infinity.
+ */
+const FAR = 1e5;
+/** The places from the end of the basis of the constant and of that term. */
+const [CONSTANT, SLOPE] = [1, 2];
+/** An error in the loss weighs as a third of the same relative error in the whole, as their aims do. */
+const LOSS_LEEWAY = 3;
+/** Once noise is more than this part of a number, errors are weighed against the noise instead. */
+const NOISE_SHARE = 3e-3;
+
+/** The smaller of each branch's two views at each sample, in H's units: its magnitude and its loss, as pairs. */
+function branchScales({ layout, views }: Reference): Matrix {
+  const scales = zeros(layout.branches.length, 2 * views.length);
+  layout.active.forEach((m, a) =>
+    views.forEach((own, k) => {
+      const values = [own[2 * a].z, own[2 * a + 1].z]
+        .map((z) => (layout.branches[m].kind === "impedance" ? z : div(complex(1), z)))
+        .filter((value) => abs(value) < Infinity);
+      const size = Math.min(...values.map(abs), Number.MAX_VALUE);
+      const loss = LOSS_LEEWAY * Math.min(...values.map(({ re }) => Math.abs(re)));
+      row(scales, m).set([size, Math.min(size, Math.max(loss, LEAST_LOSS * size))], 2 * k);
+    }),
+  );
+  return scales;
+}
+
+function weightsOf(reference: Reference, scales: Matrix, [i, j]: readonly number[], e: number): Float64Array {
+  const { layout, responses, noise } = reference;
+  const { part } = lossParts([layout.branches[i], layout.branches[j]])[1];
+  const [values, first, second] = [row(responses, e), row(scales, i), row(scales, j)];
+  const weights = new Float64Array(values.length);
+  for (let at = 0; at < values.length; at += 2) {
+    const own = Math.sqrt(first[at] * second[at]);
+    // Between two kinds of branch the entry is a ratio of voltages, which may be far above both their responses.
+    const size = Math.min(
+      Math.max(Math.hypot(values[at], values[at + 1]), LEAST_TRANSFER * own),
+      part === 0 ? own : Infinity,
+    );
+    const loss = Math.min(size, Math.sqrt(first[at + 1] * second[at + 1]));
+    const floor = noise.data[e * noise.cols + at / 2] / NOISE_SHARE;
+    // A negative loss is the data's own error, and no passive model can come nearer to it than its size.
+    const activity = i === j ? LOSS_LEEWAY ** 2 * Math.max(0, -values[at]) : 0;
+    weights[at + part] = 1 / Math.hypot(loss, floor, Math.min(size, activity));
+    weights[at + 1 - part] = 1 / Math.hypot(size, floor);
+  }
+  return weights;
+}
+
+/**
+ * @param network - The samples above 0 Hz, with the `noise` of their entries.
+ * @param dc - H(0), if the data has it.
+ */
+export function makeProblem(network: Network, noise: Matrix, layout: Layout, dc?: Float64Array): Problem {
+  const { branches, active, asymptotes } = layout;
+  const { frequencies } = network;
+  const hybrid = hybridOf(network, branches, noise);
+  const views = range(frequencies.length).map((k) => viewsAt(layout, hybrid.responses, k, hybrid.noise));
+  const reference = { ...hybrid, layout, views };
+  const scales = branchScales(reference);
+  const fixed = new Float64Array(hybrid.responses.rows);
+  const targets = upperEntries(branches.length).flatMap(([i, j], entry): EntryTarget[] => {
+    const isActive = active.includes(i) && active.includes(j);
+    const isFixed = !isActive || dc || asymptotes[i] === "blocks" || asymptotes[j] === "blocks";
+    if (isFixed) fixed[entry] = dc && isActive ? dc[entry] : i === j ? LEAST[branches[i].kind] : 0;
+    if (!isActive) return [];
+    return [
+      {
+        entry,
+        isDiagonal: entry === diagonalEntry(branches.length, i),
+        values: row(hybrid.responses, entry).map((value, at) => (at % 2 ? value : value - fixed[entry])),
+        weights: weightsOf(reference, scales, [i, j], entry),
+        without: [...(isFixed ? [CONSTANT] : []), ...(branches[i].kind === branches[j].kind ? [] : [SLOPE])],
+      },
+    ];
+  });
+  const omegas = frequencies.map((f) => 2 * Math.PI * f);
+  return { ...reference, frequencies, omegas, targets, fixed, hasDc: dc !== undefined };
+}
+
+/** The samples with these indices, which must rise and include both ends. */
+export function selectSamples({ omegas, targets }: Samples, indices: readonly number[]): Samples {
+  const pick = (pairs: Float64Array): Float64Array =>
+    Float64Array.from({ length: 2 * indices.length }, (_, at) => pairs[2 * indices[at >> 1] + (at % 2)]);
+  return {
+    omegas: Float64Array.from(indices, (k) => omegas[k]),
+    targets: targets.map((target) => ({
+      ...target,
+      values: pick(target.values),
+      weights: pick(target.weights),
+    })),
+  };
+}
+
+/** The poles, and then that of the term in s. */
+export const withSlope = (poles: readonly Complex[], { omegas }: Samples): Complex[] => [
+  ...poles,
+  complex(-FAR * omegas[omegas.length - 1]),
+];
+
+/** Frequencies below the band as parts of its foot, and above it as multiples of its top. */
+const BELOW = [1e-3, 1e-2, 1e-1];
+const ABOVE = [2, 5, 20, 100, 1e3];
+
+/**
+ * The samples, and some made-up ones that weigh `restraint` times as much. Below the band they continue the lowest
+ * sample's resistance and its inductance or capacitance. Above it they oppose growth faster than s.
+ */
+function restrain({ omegas, targets }: Samples, restraint: number, hasDc: boolean): Samples {
+  const below = hasDc ? [] : BELOW;
+  const top = 2 * omegas.length - 2;
+  const extend = (target: EntryTarget): EntryTarget => {
+    const { values, weights, without } = target;
+    const isFixed = without.includes(CONSTANT);
+    const [first, last] = [0, top].map((at) => restraint * Math.min(weights[at], weights[at + 1]));
+    const more = {
+      values: [
+        ...below.flatMap((part) => [isFixed ? 0 : values[0], values[1] * part]),
+        ...ABOVE.flatMap(() => [0, 0]),
+      ],
+      weights: [
+        ...below.flatMap((part) => [
+          isFixed ? first / part : restraint * weights[0],
+          isFixed ? first / part : first,
+        ]),
+        ...ABOVE.flatMap((multiple) => [last / multiple, last / multiple]),
+      ],
+    };
+    return {
+      ...target,
+      values: Float64Array.from([...values, ...more.values]),
+      weights: Float64Array.from([...weights, ...more.weights]),
+    };
+  };
+  const outside = [
+    ...below.map((part) => part * omegas[0]),
+    ...ABOVE.map((times) => times * omegas[top / 2]),
+  ];
+  return { omegas: Float64Array.from([...omegas, ...outside]), targets: targets.map(extend) };
+}
+
+export interface Solved {
+  readonly form: Immittance;
+  /** One for each target. */
+  readonly solutions: readonly Solution[];
+}
+
+/** The form with these poles that is nearest to some of a problem's samples. */
+export function solveForm(
+  problem: Problem,
+  samples: Samples,
+  free: readonly Complex[],
+  restraint: number,
+): Solved {
+  const poles = withSlope(free, problem);
+  const { omegas, targets } = restrain(samples, restraint, problem.hasDc);
+  const basis = highPassAt(poles, omegas);
+  const coefficients = zeros(orderOf(poles) + 1, problem.fixed.length);
+  row(coefficients, orderOf(poles)).set(problem.fixed);
+  const solutions = targets.map((target) => {
+    const [solution] = solveTargets(basis, [target]);
+    solution.functions.forEach((f, c) => (row(coefficients, f)[target.entry] = solution.coefficients[c]));
+    return solution;
+  });
+  return { form: { branches: problem.layout.branches, poles, coefficients }, solutions };
+}
+
+/** The weighted squared misfit at each of a problem's samples, of each target in a row. */
+export function misfitsOf({ targets, fixed, omegas }: Problem, fitted: Matrix): Matrix {
+  const misfits = zeros(targets.length, omegas.length);
+  targets.forEach(({ entry, values, weights }, t) => {
+    const [own, out] = [row(fitted, entry), row(misfits, t)];
+    for (let at = 0; at < own.length; at++)
+      out[at >> 1] += ((own[at] - (at % 2 ? 0 : fixed[entry]) - values[at]) * weights[at]) ** 2;
+  });
+  return misfits;
+}

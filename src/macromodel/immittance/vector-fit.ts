@@ -1,0 +1,117 @@
+/**
+ * Relaxed vector fitting (Gustavsen and Semlyen, 1999; Gustavsen, 2006) by QR, one response at a time (Deschrijver
+ * et al., 2008), with a weight of its own for every real and every imaginary part. Such weights span twelve decades,
+ * which normal equations cannot carry.
+ */
+import type { Complex } from "../../numeric/complex.js";
+import { solveLower } from "../../numeric/factor.js";
+import { fractionsAt, orderOf, zerosOf } from "../../numeric/fractions.js";
+import { range } from "../../numeric/grid.js";
+import { column, dot, type Matrix, maxAbs, row, rowRange, zeros } from "../../numeric/matrix.js";
+import { triangularise } from "../../numeric/qr.js";
+
+/** A response to be fitted. */
+export interface Target {
+  /** (re, im) pairs, less any part of the response that is fixed. */
+  readonly values: Float64Array;
+  /** What an error in each of those numbers counts for. */
+  readonly weights: Float64Array;
+  /** Of the last functions of the basis, those that it must do without, counted from the end: 1 is the constant. */
+  readonly without: readonly number[];
+}
+
+export interface Solution {
+  /** The functions used, as rows of the basis. */
+  readonly functions: readonly number[];
+  readonly coefficients: Float64Array;
+  /** L, such that a change Δ in the coefficients adds |Lᵀ Δ|² to the weighted misfit. */
+  readonly factor: Matrix;
+}
+
+/** As a part of a column's length. It settles what the data leaves open, and is too small to bend the rest. */
+const RIDGE = 1e-14;
+
+/** The weighted functions as rows, each with a ridge in a place of its own, and `spare` empty rows after them. */
+function weigh(basis: Matrix, functions: readonly number[], weights: Float64Array, spare: number): Matrix {
+  const columns = zeros(functions.length + spare, basis.cols + functions.length + spare);
+  functions.forEach((f, c) => {
+    const [from, to] = [row(basis, f), row(columns, c)];
+    for (let i = 0; i < from.length; i++) to[i] = from[i] * weights[i];
+    to[basis.cols + c] = RIDGE * Math.sqrt(dot(to, to)) || 1;
+  });
+  return columns;
+}
+
+const functionsOf = (basis: Matrix, { without }: Target): number[] =>
+  range(basis.rows).filter((f) => !without.includes(basis.rows - f));
+
+/** The least-squares coefficients of targets that share their weights and functions. */
+export function solveTargets(basis: Matrix, targets: readonly Target[]): Solution[] {
+  const functions = functionsOf(basis, targets[0]);
+  const count = functions.length;
+  const columns = weigh(basis, functions, targets[0].weights, targets.length);
+  targets.forEach(({ values, weights }, t) =>
+    row(columns, count + t).set(values.map((v, i) => v * weights[i])),
+  );
+  const reduced = triangularise(columns, count);
+  const factor = rowRange(reduced, 0, count);
+  return targets.map((_, t) => ({
+    functions,
+    coefficients: solveLower(factor, column(row(reduced, count + t)), "Lt").data,
+    factor,
+  }));
+}
+
+/** The triangle T for which |Tᵀ c| is the misfit of the best model of σ · target, if c holds σ's coefficients. */
+function misfitOfWeight(basis: Matrix, fractions: Matrix, target: Target): Matrix {
+  const { values, weights } = target;
+  const functions = functionsOf(basis, target);
+  const columns = weigh(basis, functions, weights, fractions.rows);
+  for (let f = 0; f < fractions.rows; f++) {
+    const [from, to] = [row(fractions, f), row(columns, functions.length + f)];
+    for (let i = 0; i < from.length; i += 2) {
+      to[i] = (from[i] * values[i] - from[i + 1] * values[i + 1]) * weights[i];
+      to[i + 1] = (from[i] * values[i + 1] + from[i + 1] * values[i]) * weights[i + 1];
+    }
+    // Where the data needs fewer poles than there are, this leaves the spare ones where they stand.
+    if (f < fractions.rows - 1) to[basis.cols + functions.length + f] = RIDGE * Math.sqrt(dot(to, to)) || 1;
+  }
+  const reduced = triangularise(columns);
+  const triangle = zeros(fractions.rows);
+  for (let f = 0; f < fractions.rows; f++)
+    row(triangle, f).set(row(reduced, functions.length + f).subarray(functions.length));
+  return triangle;
+}
+
+/**
+ * The zeros of the σ for which σ · target is nearest to a sum of the basis: the next poles, not yet made stable.
+ * @param basis - The functions of `poles` and any others, at `omegas`.
+ */
+export function relocatePoles(
+  poles: readonly Complex[],
+  omegas: Float64Array,
+  basis: Matrix,
+  targets: readonly Target[],
+): readonly Complex[] {
+  if (poles.length === 0) return poles;
+  const fractions = fractionsAt(poles, omegas);
+  const size = orderOf(poles) + 1;
+  const stack = zeros(size, size * targets.length);
+  targets.forEach((target, t) => {
+    const triangle = misfitOfWeight(basis, fractions, target);
+    for (let f = 0; f < size; f++) row(stack, f).set(row(triangle, f), t * size);
+  });
+  const factor = triangularise(stack);
+  // Data that the poles already fit exactly leaves the last pivot at zero.
+  factor.data[size * size - 1] ||= Number.EPSILON * maxAbs(row(factor, size - 1)) || 1;
+  // The mean of Re σ is held away from zero.
+  const means = Float64Array.from(range(size), (f) =>
+    row(fractions, f).reduce((total, value, i) => (i % 2 ? total : total + value), 0),
+  );
+  const sigma = solveLower(factor, column(means), "LLt").data;
+  const largest = maxAbs(sigma);
+  if (!(largest > 0 && largest < Infinity)) return poles;
+  sigma.forEach((value, f) => (sigma[f] = value / largest));
+  sigma[size - 1] ||= Number.EPSILON;
+  return zerosOf(poles, sigma) ?? poles;
+}

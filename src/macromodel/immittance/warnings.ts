@@ -1,0 +1,49 @@
+/** What a part's model misses, and what its data cannot show, in the user's terms. */
+import type { Warning } from "../../common/errors.js";
+import { formatNumber, formatQuantity } from "../../common/text.js";
+import { abs } from "../../numeric/complex.js";
+import { range } from "../../numeric/grid.js";
+import { IMPEDANCE_AIM, LEAST_LOSS, LOSS_AIM, type View } from "./accuracy.js";
+import type { PartAccuracy } from "./form.js";
+import type { Problem } from "./problem.js";
+
+/** A number is lost in noise of this part of it. That deserves a remark once it is so at the next share of the samples. */
+const LOST = 0.2;
+const SHARE = 0.1;
+
+const percent = (fraction: number): string => `${formatNumber(100 * fraction, 2)} %`;
+const hertz = (frequency: number): string => formatQuantity(frequency, "Hz", 3);
+const lossName = ({ layout }: Problem): string => (layout.active.length > 1 ? "the resistance" : "ESR");
+
+/** @param cause - A sentence on why the model is no nearer. */
+export function missesOf(problem: Problem, accuracy: PartAccuracy, cause: string): Warning[] {
+  const { impedanceError, impedanceErrorAt, lossError, lossErrorAt } = accuracy;
+  const misses = [
+    impedanceError > IMPEDANCE_AIM &&
+      `impedance is off by up to ${percent(impedanceError)}, at ${hertz(impedanceErrorAt)}`,
+    lossError > LOSS_AIM &&
+      `${lossName(problem)} is off by ${percent(lossError)} at ${hertz(lossErrorAt)}, and by more at one sample in twenty`,
+  ].filter((miss) => miss !== false);
+  if (misses.length === 0) return [];
+  const text = misses.join("; ");
+  return [{ code: "impedance-missed", message: `${text[0].toUpperCase()}${text.slice(1)}. ${cause}` }];
+}
+
+/** Where the data's loss is noise, or negative, so that the model's is a guess however well it fits. */
+export function doubtsOf(problem: Problem): Warning[] {
+  const { frequencies, views } = problem;
+  const isLost = ({ z, noise }: View): boolean =>
+    noise > LOST * Math.max(z.re, LEAST_LOSS * abs(z)) || z.re < -LEAST_LOSS * abs(z);
+  // The branch that the data shows best is the part itself; the others are often only its stray capacitances.
+  const lost = range(views[0].length)
+    .map((v) => range(views.length).filter((k) => isLost(views[k][v])))
+    .reduce((a, b) => (b.length < a.length ? b : a), range(views[0].length > 0 ? views.length : 0));
+  if (lost.length <= SHARE * views.length) return [];
+  const where = `${percent(lost.length / views.length)} of the samples, between ${hertz(frequencies[lost[0]])} and ${hertz(frequencies[lost[lost.length - 1]])}`;
+  return [
+    {
+      code: "loss-unresolved",
+      message: `In the data, ${lossName(problem)} is negative or lost in noise at ${where}. There the model's loss, and so its Q, is only a guess.`,
+    },
+  ];
+}
