@@ -16,12 +16,13 @@ import { sum } from "../numeric/grid.js";
 import { fromRows } from "../numeric/matrix.js";
 import { singularValues } from "../numeric/singular.js";
 import { type Field, validate } from "./document.js";
+import { readImmittance } from "./model-immittance.js";
 import { modelSchema, type SavedBlockModel, type SavedGroup, type SavedModel } from "./model-schema.js";
 import { MODEL_VERSION } from "./model-writer.js";
 
 export { modelSchema } from "./model-schema.js";
 
-const SINCE_VERSION_2 = ["edge", "stepError", "warnings", "modal", "joined"] as const;
+const SINCE_VERSION_2 = ["edge", "stepError", "warnings", "immittance", "modal", "joined"] as const;
 /** A line's modes are far from parallel. Beyond this condition number, S would lose most of its digits. */
 const WORST_TURNS = 1e6;
 
@@ -36,12 +37,16 @@ function readFacts(field: Field<SavedGroup>): Omit<Macromodel, "poles" | "delays
   return { ports, references, band, rmsError, maxError, passive: false };
 }
 
+/** How far below and above the band's top a pole may lie. A part's stand for its leak and for its terms in s. */
+const POLE_RANGE = { fitted: [1e-20, 1e4], part: [1e-40, 1e30] } as const;
+
 function readPoles(field: Field<SavedGroup>): Complex[] {
+  const [lowest, highest] = POLE_RANGE["immittance" in field.value ? "part" : "fitted"];
   const top = 2 * Math.PI * field.value.band[1];
   const poles = field.get("poles").need().items();
   return poles.map((pole) => {
     const [re, im] = pole.value;
-    const isSound = -re > 1e-12 * im && -re > 1e-20 * top && Math.hypot(re, im) < 1e4 * top;
+    const isSound = -re > 1e-12 * im && -re > lowest * top && Math.hypot(re, im) < highest * top;
     expect(pole, isSound, "a pole must be stable, and near the band");
     return { re, im };
   });
@@ -97,8 +102,15 @@ function readModal(field: Field<NonNullable<SavedBlockModel["modal"]>>, ports: n
 
 function readBlockModel(field: Field<SavedBlockModel>): Macromodel {
   const [facts, modal] = [readFacts(field), field.get("modal").given()];
-  if (!modal) return { ...facts, ...readRational(field) };
-  field.forbid(["poles", "terms"], "modal");
+  if (!modal) {
+    const exact = field.get("immittance").given();
+    return {
+      ...facts,
+      ...readRational(field),
+      ...(exact && { immittance: readImmittance(exact, facts.ports) }),
+    };
+  }
+  field.forbid(["poles", "terms", "immittance"], "modal");
   const own = readModal(modal, facts.ports);
   return { ...facts, ...summaryOf(facts.ports, own.groups), modal: own };
 }
@@ -124,7 +136,7 @@ function readJoined(field: Field<NonNullable<SavedModel["joined"]>>, ports: numb
 function readModel(root: Field<SavedModel>): Macromodel {
   const joined = root.get("joined").given();
   if (!joined) return readBlockModel(root);
-  root.forbid(["poles", "terms", "modal"], "joined");
+  root.forbid(["poles", "terms", "immittance", "modal"], "joined");
   const facts = readFacts(root);
   const own = readJoined(joined, facts.ports);
   return { ...facts, ...summaryOf(facts.ports, modelsOf(own)), joined: own };

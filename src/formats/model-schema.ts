@@ -1,6 +1,7 @@
 /** The keys of a saved model, in both of its versions. */
 import * as z from "zod";
 import { mapping } from "./document.js";
+import { immittanceSchema } from "./model-immittance.js";
 import { MODEL_KIND, MODEL_VERSION } from "./model-writer.js";
 import { MOST_PORTS } from "./touchstone/layout.js";
 
@@ -42,6 +43,9 @@ const groupSchema = mapping({ ...facts, ...rational });
 
 const forms = {
   ...rational,
+  immittance: immittanceSchema
+    .describe("A part's exact form, beside the same S as poles and terms. From version 2.")
+    .optional(),
   modal: mapping({
     turns: z.array(numbers).describe("A row for each mode: its voltage from those of the conductors."),
     groups: z.array(groupSchema).min(1),

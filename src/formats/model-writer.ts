@@ -1,7 +1,9 @@
 /** Writes a saved model. Numbers keep every digit, so it loads back exactly. */
+import { portableWarnings } from "../common/portable.js";
 import { termOffsets } from "../macromodel/model/basis.js";
 import { isPassive } from "../macromodel/model/claim.js";
 import {
+  immittanceOf,
   isRational,
   type Joined,
   type Macromodel,
@@ -10,6 +12,7 @@ import {
   USUAL_TOLERANCE,
 } from "../macromodel/model/model.js";
 import { row, toRows } from "../numeric/matrix.js";
+import { storedImmittance } from "./model-immittance-writer.js";
 
 export const MODEL_KIND = "nutl-model";
 /** The newest version of the format. A model that version 1 can hold is written as that, so that every release opens it. */
@@ -41,7 +44,8 @@ function savedJoined(joined: Joined): object {
 
 function savedForm(model: Macromodel): object {
   if (model.joined) return { joined: savedJoined(model.joined) };
-  if (!model.modal) return savedRational(model);
+  const exact = immittanceOf(model);
+  if (!model.modal) return { ...savedRational(model), immittance: exact && storedImmittance(exact) };
   const groups = model.modal.groups.map((own) => ({ ...savedFacts(own), ...savedRational(own) }));
   return { modal: { turns: toRows(model.modal.turns), groups } };
 }
@@ -55,16 +59,15 @@ function savedFacts({ ports, references, band, rmsError, maxError }: Macromodel)
  * mean something else: that a large error may have drawn a warning which was not recorded.
  */
 function savedWarnings({ warnings, maxError }: Macromodel): object[] | undefined {
-  const own = warnings
-    ?.filter(({ code }) => code !== "not-passive")
-    .map(({ code, message }) => ({ code, message }));
+  const own = warnings && portableWarnings(warnings, []).filter(({ code }) => code !== "not-passive");
   return own?.length || maxError > USUAL_TOLERANCE ? own : undefined;
 }
 
 /** The model as JSON. `passive` is what the proof finds now, whatever the model says. */
 export function formatModel(model: Macromodel, name: string): string {
   const later = { edge: model.edge, stepError: model.stepError, warnings: savedWarnings(model) };
-  const isFirst = isRational(model) && Object.values(later).every((value) => value === undefined);
+  const isFirst =
+    isRational(model) && !immittanceOf(model) && Object.values(later).every((value) => value === undefined);
   const saved = {
     version: isFirst ? 1 : MODEL_VERSION,
     kind: MODEL_KIND,

@@ -1,9 +1,10 @@
 /** A model of any form as elements between its terminals. */
-import { type Joined, type Macromodel, type Modal } from "../macromodel/model/model.js";
+import { immittanceOf, type Joined, type Macromodel, type Modal } from "../macromodel/model/model.js";
 import { portsOfGroups } from "../macromodel/model/modes.js";
 import { range, sum } from "../numeric/grid.js";
 import { fromRows } from "../numeric/matrix.js";
 import type { Cards } from "./cards.js";
+import { addImmittance } from "./immittance.js";
 import { addRational, addScattering, addWaves, type Terminal } from "./rational.js";
 
 /**
@@ -82,7 +83,14 @@ function addJoined(cards: Cards, model: Macromodel, joined: Joined, terminals: r
 }
 
 export function addModel(cards: Cards, model: Macromodel, terminals: readonly Terminal[]): void {
+  const exact = immittanceOf(model);
   if (model.joined) addJoined(cards, model, model.joined, terminals);
   else if (model.modal) addModal(cards, model.modal, terminals);
+  else if (exact)
+    addImmittance(
+      cards,
+      exact,
+      terminals.map((terminal, port) => commonNode(cards, model, terminal, port)),
+    );
   else addRational(cards, model, terminals);
 }

@@ -85,12 +85,15 @@ function addStates(cards: Cards, model: Macromodel, gain: Gain, j: number, input
   });
 }
 
+/** An earlier line carries at least this part of a delay: just under half, so that a flight carries its own echo. */
+const CARRIED = 0.45;
+
 /**
  * Whether a term should pass through an earlier one's line, and have only the rest of its delay to itself. A line's
  * cost in ngspice grows with its length. The rest must be worth the extra interpolation, and outlast any time step.
  */
 function canCarry({ band }: Macromodel, earlier: number, delay: number): boolean {
-  return earlier > 0.75 * delay && delay - earlier > 2 / band[1];
+  return earlier > CARRIED * delay && delay - earlier > 2 / band[1];
 }
 
 /** Drives each port's reflected wave from the incident waves. */

@@ -1,8 +1,16 @@
 /** Writes a model as one flat subcircuit of R, L, C, G and T elements. */
 import { InputError, requireChoice } from "../common/errors.js";
-import { formatBand, formatError, formatQuantity, oneLine, plural, quote } from "../common/text.js";
+import {
+  formatBand,
+  formatError,
+  formatMeasure,
+  formatQuantity,
+  oneLine,
+  plural,
+  quote,
+} from "../common/text.js";
 import { isPassive } from "../macromodel/model/claim.js";
-import { delaysOfModel, type Macromodel, orderOfModel } from "../macromodel/model/model.js";
+import { delaysOfModel, immittanceOf, type Macromodel, orderOfModel } from "../macromodel/model/model.js";
 import { longestStep } from "../macromodel/model/transient.js";
 import { range } from "../numeric/grid.js";
 import { Cards } from "./cards.js";
@@ -76,8 +84,8 @@ function typicalEdge({ edge, band }: Macromodel): number {
   return edge ?? Number((2 / band[1]).toPrecision(1));
 }
 
-/** The part of an edge that no step should exceed, whatever the model, so that the edge itself is drawn. */
-const STEP_PER_EDGE = 0.1;
+/** The part of an edge that no step should exceed, whatever the model, so that its corners pass through a delay within 1 mV. */
+const STEP_PER_EDGE = 0.05;
 
 function timingOf(model: Macromodel): string[] {
   const edge = typicalEdge(model);
@@ -104,6 +112,14 @@ function formOf(model: Macromodel): string {
   ].join(", ");
 }
 
+function accuracyOf(model: Macromodel): string[] {
+  const accuracy = immittanceOf(model)?.accuracy;
+  if (!accuracy) return [];
+  return [
+    `Error in Z: ${formatMeasure(accuracy.impedanceError, "")}, in Re Z ${formatMeasure(accuracy.lossError, "")}`,
+  ];
+}
+
 function dialectOf(model: Macromodel, simulator: SubcircuitOptions["simulator"]): string[] {
   if (delaysOfModel(model).length === 0) return [];
   return simulator === "ngspice"
@@ -121,6 +137,7 @@ function headerOf(model: Macromodel, options: SubcircuitOptions): string[] {
     `Band: ${formatBand(band)}`,
     `Order: ${formOf(model)}`,
     `Error in S: rms ${formatError(model.rmsError)}, max ${formatError(model.maxError)}, for ${[...new Set(references)].join(", ")} ohm`,
+    ...accuracyOf(model),
     isPassive(model)
       ? "Passive: yes, proved from DC to infinity"
       : "Passive: NO; a simulation may grow without bound",

@@ -3,8 +3,8 @@ import { existsSync } from "node:fs";
 import { basename, join } from "node:path";
 import { checkpoint, controlOf } from "../common/control.js";
 import { distinctWarnings, type Warning } from "../common/errors.js";
+import { portableWarnings } from "../common/portable.js";
 import { formatWaveforms } from "../formats/csv.js";
-import { formatModel } from "../formats/model-writer.js";
 import { touchstoneChunks } from "../formats/touchstone/write.js";
 import { checkOutputs, sameFile, writeOutputs } from "../host/files.js";
 import type { FitOptions } from "../macromodel/fit/fit.js";
@@ -31,7 +31,7 @@ import {
   requireKind,
   type Source,
 } from "./input.js";
-import { fitOptionsFor, type NetlistOptions, netlistsOf, ngspicePathOf, withoutFolders } from "./netlists.js";
+import { fitOptionsFor, type NetlistOptions, netlistsOf, ngspicePathOf, savedModelOf } from "./netlists.js";
 import { openInput } from "./open.js";
 import type { Solved, SolveResult } from "./solve.js";
 
@@ -121,7 +121,7 @@ async function writeModel(
       [fresh.touchstone, () => touchstoneChunks(network, { comments: [input.name] })],
       [fresh.subcircuit, () => asked],
       [fresh.ngspice, () => ngspice],
-      [fresh.model, () => formatModel(withoutFolders(model, input), input.name)],
+      [fresh.model, () => savedModelOf(model, input)],
     ],
     input.files,
   );
@@ -161,6 +161,7 @@ async function reportOf(input: Input, { data }: Fitted, result: BuildResult): Pr
   return formatBuildReport({
     ...result,
     source: basename(input.label),
+    warnings: portableWarnings(result.warnings, input.files),
     data,
     fitted: evaluateModel(model, (data ?? sampleModel(model)).frequencies),
     wide: evaluateModel(model, [...linspace(0, top, 400), ...logspace(1.005 * top, 100 * top, 400)]),

@@ -1,7 +1,9 @@
 /** The netlists that `fit` and `build` write for a model, and how a schematic finds them. */
 import { readdirSync } from "node:fs";
 import { basename, dirname, format, parse, relative, resolve, sep } from "node:path";
-import { InputError, type Warning } from "../common/errors.js";
+import { InputError } from "../common/errors.js";
+import { portableWarnings } from "../common/portable.js";
+import { formatModel } from "../formats/model-writer.js";
 import type { FitOptions } from "../macromodel/fit/fit.js";
 import { delaysOfModel, type Macromodel } from "../macromodel/model/model.js";
 import { checkSubcircuitOptions, formatSubcircuit, type SubcircuitOptions } from "../spice/subcircuit.js";
@@ -46,14 +48,10 @@ export function ngspicePathOf(path: string): string {
   return format({ dir, name, ext: `.ngspice${ext}` });
 }
 
-/** The model as it is saved for others: its warnings name the input's files without their folders. */
-export function withoutFolders(model: Macromodel, { files }: Input): Macromodel {
-  const longestFirst = [...files].sort((a, b) => b.length - a.length);
-  const bare = ({ code, message }: Warning): Warning => ({
-    code,
-    message: longestFirst.reduce((text, file) => text.replaceAll(file, () => basename(file)), message),
-  });
-  return { ...model, warnings: model.warnings?.map(bare) };
+/** The saved model. It may be sent on, so its warnings name the input's files without their folders. */
+export function savedModelOf(model: Macromodel, input: Input): string {
+  const warnings = model.warnings && portableWarnings(model.warnings, input.files);
+  return formatModel({ ...model, warnings }, input.name);
 }
 
 function holdsProject(folder: string): boolean {

@@ -1,7 +1,6 @@
 /** A fit, written out as a subcircuit with its companions. */
 import { dirname, relative } from "node:path";
 import { InputError } from "../common/errors.js";
-import { formatModel } from "../formats/model-writer.js";
 import { checkOutputs, writeOutputs } from "../host/files.js";
 import type { FitOptions } from "../macromodel/fit/fit.js";
 import { countElements } from "../spice/subcircuit.js";
@@ -14,7 +13,7 @@ import {
   type NetlistOptions,
   netlistsOf,
   ngspicePathOf,
-  withoutFolders,
+  savedModelOf,
 } from "./netlists.js";
 import { openInput } from "./open.js";
 
@@ -50,7 +49,7 @@ export async function fitToFiles(
     [
       [output, () => asked],
       [forKicad, () => ngspice],
-      [options.model, () => formatModel(withoutFolders(model, input), name)],
+      [options.model, () => savedModelOf(model, { ...input, name })],
       [ltspice, () => formatLtspiceSymbol({ ...symbol, file: relative(dirname(ltspice as string), output) })],
       [kicad, () => formatKicadSymbol({ ...symbol, file: kicadPathOf(forKicad ?? output, kicad as string) })],
     ],

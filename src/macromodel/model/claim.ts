@@ -1,6 +1,7 @@
 /** What may be said of a model. Its own `passive` is never taken on trust, since its numbers may have been changed. */
+import { proveImmittance } from "../immittance/proof.js";
 import { provePassivity } from "../passivity/proof.js";
-import { type Macromodel, requireCoefficients, rescale } from "./model.js";
+import { immittanceOf, type Macromodel, requireCoefficients, rescale } from "./model.js";
 
 /** The last verdict on each array of coefficients, with a copy of every number that it rested on. */
 const verdicts = new WeakMap<Float64Array, { numbers: Float64Array; passive: boolean }>();
@@ -44,5 +45,6 @@ export function isPassive(model: Macromodel): boolean {
     );
   if (model.modal)
     return model.modal.turns.data.every(Number.isFinite) && model.modal.groups.every(isPassive);
-  return isRationalPassive(model);
+  const exact = immittanceOf(model);
+  return exact ? proveImmittance(exact) : isRationalPassive(model);
 }

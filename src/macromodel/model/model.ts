@@ -7,6 +7,8 @@ import type { Complex } from "../../numeric/complex.js";
 import { orderOf } from "../../numeric/fractions.js";
 import { sortedDistinct, sum } from "../../numeric/grid.js";
 import { type Matrix, zeros } from "../../numeric/matrix.js";
+import { agreesWithImmittance } from "../immittance/agreement.js";
+import { evaluateImmittance, type Immittance, orderOfImmittance } from "../immittance/form.js";
 import { basisSize, sumBasis } from "./basis.js";
 import { fromModes } from "./modes.js";
 
@@ -71,6 +73,8 @@ export interface Macromodel extends Rational {
   readonly stepError?: number;
   /** The doubts of its fit. */
   readonly warnings?: readonly Warning[];
+  /** The exact form of a part, of which the poles and coefficients give the same S to fewer digits. */
+  readonly immittance?: Immittance;
   readonly modal?: Modal;
   readonly joined?: Joined;
 }
@@ -79,7 +83,15 @@ export interface Macromodel extends Rational {
 export const USUAL_TOLERANCE = 2e-3;
 
 /** What a model's response depends on. */
-export type ModelForm = Rational & Pick<Macromodel, "references" | "modal" | "joined">;
+export type ModelForm = Rational & Pick<Macromodel, "references"> & Partial<Macromodel>;
+
+/** A part's exact form, unless a program has changed the poles or coefficients beside it. Those are then the model. */
+export function immittanceOf(model: ModelForm): Immittance | undefined {
+  const { immittance, band } = model;
+  if (!immittance || !band) return undefined;
+  requireCoefficients(model);
+  return agreesWithImmittance({ ...model, band }, immittance) ? immittance : undefined;
+}
 
 /** What stands for the rational part of a model that is made of others: all their poles and delays, and no coefficients. */
 export function summaryOf(ports: number, models: readonly Rational[]): Rational {
@@ -91,7 +103,7 @@ export function summaryOf(ports: number, models: readonly Rational[]): Rational 
   };
 }
 
-/** Whether the model's own poles, delays and coefficients are all of it. */
+/** Whether the model's own poles, delays and coefficients give its S. */
 export function isRational({ modal, joined }: ModelForm): boolean {
   return !modal && !joined;
 }
@@ -106,7 +118,11 @@ export function piecesOf(model: Macromodel): Macromodel[] {
 /** The number of poles, counting conjugates, and each inductor and capacitor of a joined model. */
 export function orderOfModel(model: Macromodel): number {
   const reactances = model.joined?.blocks.filter(({ kind }) => kind === "L" || kind === "C") ?? [];
-  return sum(piecesOf(model).map(({ poles }) => orderOf(poles))) + reactances.length;
+  const orders = piecesOf(model).map((piece) => {
+    const exact = immittanceOf(piece);
+    return exact ? orderOfImmittance(exact) : orderOf(piece.poles);
+  });
+  return sum(orders) + reactances.length;
 }
 
 /** The ideal delays above zero, in seconds, rising. */
@@ -164,6 +180,8 @@ export function evaluateModel(model: ModelForm, frequencies: ArrayLike<number>):
     return fromModes(groups, modal.turns, references);
   }
   requireCoefficients(model);
+  const exact = immittanceOf(model);
+  if (exact) return evaluateImmittance(exact, references, own);
   const omegas = own.map((f) => 2 * Math.PI * f);
   return {
     ports: references.length,

@@ -15,6 +15,7 @@ const POINTS = 240;
 function slowed(model: Macromodel, part: number): Macromodel {
   const own = mapPieces(model, (piece) => ({
     ...piece,
+    immittance: undefined,
     poles: piece.poles.map(({ re, im }) => ({ re: re * (1 - part), im: im * (1 - part) })),
   }));
   if (!own.joined) return own;
@@ -32,7 +33,7 @@ export function longestStep(model: Macromodel, rise: number): number {
   const nudge = 1e-6;
   const top = Math.min(1.5 * model.band[1], 8 / rise);
   const frequencies = linspace(top / POINTS, top, POINTS);
-  const [exact, moved] = [model, slowed(model, nudge)].map((own) => evaluateModel(own, frequencies));
+  const [exact, moved] = [0, nudge].map((part) => evaluateModel(slowed(model, part), frequencies));
   let integral = 0;
   frequencies.forEach((f, k) => {
     const omega = 2 * Math.PI * f;
