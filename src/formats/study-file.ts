@@ -1,8 +1,8 @@
-/** A study file: which parameters of a line to sweep or draw, and what to judge each sample by. */
+/** A study file: which parameters of a line or link to sweep or draw, and what to judge each sample by. */
 import * as z from "zod";
 import { quote } from "../common/text.js";
 import { linspace } from "../numeric/grid.js";
-import { limitsSchema, stimuliSchema } from "./check-file.js";
+import { fitSchema, limitsSchema, stimuliSchema } from "./check/schema.js";
 import { type Field, mapping, quantity, readDocument, version } from "./document.js";
 import type { Quantity, Scope } from "./expression.js";
 import { randomSchema, seed } from "./line/schema.js";
@@ -15,7 +15,7 @@ export const MOST_SAMPLES = 1_000_000;
 const parameter = mapping({
   normal: mapping({ mean: quantity.optional(), sigma: quantity })
     .optional()
-    .describe("About the line file's value by default. A percentage is of the mean."),
+    .describe("About the parameter's own value by default. A percentage is of the mean."),
   uniform: mapping({ from: quantity, to: quantity }).optional(),
   grid: z
     .union([
@@ -29,7 +29,8 @@ export const studySchema = mapping({
   $schema: z.string().optional(),
   version,
   name: z.string().optional(),
-  line: z.string().describe("The line file, relative to this one."),
+  line: z.string().optional().describe("The line or link file, relative to this one."),
+  link: z.string().optional().describe("Another name for line."),
   samples: z.int().min(1).max(MOST_SAMPLES).optional().describe("Random draws at each point of the grid."),
   seed: seed.optional(),
   sampling: z.enum(["random", "latin"]).optional(),
@@ -40,6 +41,7 @@ export const studySchema = mapping({
   check: z.string().optional().describe("A check file whose limits apply; its channels are not used."),
   stimuli: stimuliSchema.optional(),
   limits: limitsSchema.optional(),
+  fit: fitSchema.optional().describe("For the subcircuits, and for any sample that ngspice runs."),
   bands: z
     .array(z.string().regex(/^S(dd|dc|cd|cc)?(\d\d|\d+[,_]\d+)$/i, "Write it like S21, Sdd21 or S12_2"))
     .max(16)
@@ -66,6 +68,14 @@ export function parseStudyDocument(text: string, file: string): Field<StudyData>
   return readDocument(text, studySchema, file);
 }
 
+/** The name of the line or link file. */
+export function subjectOf(root: Field<StudyData>): Field<string> {
+  if (root.value.link === undefined)
+    return root.get("line").need("Name the line or link file whose parameters vary.");
+  root.forbid(["line"], '"link"');
+  return root.get("link").need();
+}
+
 function readDistribution(
   name: string,
   field: Field<z.infer<typeof parameter>>,
@@ -82,7 +92,7 @@ function readDistribution(
       return found.value;
     return own.fail(
       "wrong-dimension",
-      `${quote(String(own.value))} is ${describeDimension(found.dimension)}, and the line file's ${name} is ${describeDimension(nominal.dimension)}. Give its unit.`,
+      `${quote(String(own.value))} is ${describeDimension(found.dimension)}, and the parameter ${name} is ${describeDimension(nominal.dimension)}. Give its unit.`,
     );
   };
   const [normal, uniform, grid] = [
@@ -111,7 +121,7 @@ function readDistribution(
   };
 }
 
-/** @param scope - The line file's parameters. */
+/** @param scope - The line or link file's parameters. */
 export function readDistributions(root: Field<StudyData>, scope: Scope): Distribution[] {
   return root
     .get("parameters")
@@ -121,7 +131,7 @@ export function readDistributions(root: Field<StudyData>, scope: Scope): Distrib
         scope.get(name) ??
         field.fail(
           "unknown-parameter",
-          `the line file has no parameter ${quote(name)}. ${suggest(name, [...scope.keys()])}`,
+          `${subjectOf(root).value} has no parameter ${quote(name)}. ${suggest(name, [...scope.keys()])}`,
         );
       return readDistribution(name, field, nominal, scope);
     });

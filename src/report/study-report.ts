@@ -13,11 +13,15 @@ export interface StudySummary {
   readonly passed: number;
   /** Samples that could not be solved. They count as failures. */
   readonly unsolved: number;
-  /** The part that passed, and its 95 % interval; null if there are no limits. */
+  /** Samples on which the simulator or nutl failed. They count neither way. */
+  readonly unjudged: number;
+  /** The part of those with a verdict that passed, and its 95 % interval; null if there are none, or no limits. */
   readonly yield: number | null;
   readonly interval: readonly [number, number] | null;
   readonly limits: readonly {
     readonly name: string;
+    /** Its name and bound, with whatever else makes it the only one. */
+    readonly title: string;
     readonly measure: string;
     readonly unit: string;
     readonly bound: "min" | "max";
@@ -35,6 +39,7 @@ export interface StudySummary {
   readonly influences: readonly {
     readonly parameter: string;
     readonly limit: string;
+    readonly title: string;
     readonly share: number;
     readonly correlation: number;
   }[];
@@ -64,19 +69,21 @@ const listed = (parameters: Readonly<Record<string, number>>): string =>
     .map(([name, value]) => `${name} = ${formatNumber(value)}`)
     .join(", ");
 
-export function yieldText({ yield: share, interval, passed, samples }: StudySummary): string {
-  if (share === null || !interval) return `${samples} samples, with no limits to judge them by.`;
-  return `Yield ${percent(share)}: ${passed} of ${samples} samples pass (95 % interval ${interval.map(percent).join(" to ")}).`;
+export function yieldText({ yield: share, interval, passed, samples, unjudged }: StudySummary): string {
+  const rest = unjudged > 0 ? ` Unfinished: ${unjudged} of ${samples} samples have no verdict.` : "";
+  if (share === null || !interval)
+    return rest.trim() || `${samples} samples, with no limits to judge them by.`;
+  return `Yield ${percent(share)}: ${passed} of ${samples - unjudged} samples pass (95 % interval ${interval.map(percent).join(" to ")}).${rest}`;
 }
 
 /** Each table, with its header as its first row. */
-export function studyTables({ limits, influences, grid, worst, samples }: StudySummary): Rows[] {
+export function studyTables({ limits, influences, grid, worst, samples, unjudged }: StudySummary): Rows[] {
   const tables = [
     [
       ["Limit", "Pass", "Median", "Range", "Worst margin"],
-      ...limits.map(({ name, bound, unit, passed, spread, worstMargin }) => [
-        `${name} (${bound})`,
-        percent(passed / samples),
+      ...limits.map(({ title, unit, passed, spread, worstMargin }) => [
+        title,
+        samples > unjudged ? percent(passed / (samples - unjudged)) : "none",
         formatMeasure(spread?.median ?? null, unit),
         spread ? `${formatMeasure(spread.least, unit)} to ${formatMeasure(spread.most, unit)}` : "none",
         formatMeasure(worstMargin, unit),
@@ -84,9 +91,9 @@ export function studyTables({ limits, influences, grid, worst, samples }: StudyS
     ],
     [
       ["Parameter", "Moves most", "Share of variance", "Correlation with margin"],
-      ...influences.map(({ parameter, limit, share, correlation }) => [
+      ...influences.map(({ parameter, title, share, correlation }) => [
         parameter,
-        limit,
+        title,
         `${Math.round(100 * share)} %`,
         correlation.toFixed(2),
       ]),
@@ -108,7 +115,7 @@ export function studyTables({ limits, influences, grid, worst, samples }: StudyS
   return tables.filter((rows) => rows.length > 1);
 }
 
-function histogram({ name, bound, unit }: StudySummary["limits"][number], column: Float64Array): Plot[] {
+function histogram({ title, unit }: StudySummary["limits"][number], column: Float64Array): Plot[] {
   const values = column.filter(Number.isFinite);
   const [low, high] = extent(values);
   if (!(high > low)) return [];
@@ -126,7 +133,7 @@ function histogram({ name, bound, unit }: StudySummary["limits"][number], column
   );
   return [
     {
-      title: `Margin of ${name} (${bound})`,
+      title: `Margin of ${title}`,
       xLabel: `Margin (${scale.unit}); below 0 fails`,
       yLabel: "Samples",
       x: rounded(x, 9),
@@ -171,7 +178,7 @@ export function formatStudyReport(summary: StudySummary, columns: readonly Float
       grade:
         summary.passed === summary.samples
           ? "good"
-          : summary.passed > 0.9 * summary.samples
+          : summary.passed >= 0.9 * (summary.samples - summary.unjudged)
             ? "doubtful"
             : "bad",
       text: yieldText(summary),

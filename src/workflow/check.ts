@@ -1,27 +1,37 @@
 /** Scripted limits on channels, with a verdict. */
 import { distinctWarnings, type Warning } from "../common/errors.js";
-import {
-  type CheckDocument,
-  checkSchema,
-  parseCheckDocument,
-  readChannels,
-  readLimits,
-} from "../formats/check-file.js";
+import { type CheckChannel, readChannels } from "../formats/check/channels.js";
+import { type Limit, readLimits, titlesOf } from "../formats/check/limits.js";
+import { type CheckDocument, checkSchema, parseCheckDocument } from "../formats/check/schema.js";
 import { validate } from "../formats/document.js";
+import { beside, readText } from "../host/files.js";
 import type { Judgement } from "../signal/limits.js";
 import type { EngineOptions } from "../spice/runner.js";
-import { beside, readText } from "../host/files.js";
-import { type InputOptions, stemOf } from "./input.js";
-import { openInput } from "./open.js";
+import { type Input, type InputOptions, parametersOf, stemOf } from "./input.js";
 import { locateAsync, Subject } from "./judge.js";
+import { openInput } from "./open.js";
+import type { PinOptions } from "./pins.js";
+
+/**
+ * `set` applies to each channel that has that parameter, over the channel's own value. The band, `onePath`, `pins` and
+ * `reference` apply to each channel that gives none of its own.
+ */
+export interface CheckOptions extends EngineOptions, InputOptions, PinOptions {
+  /** What losses are measured into, in ohms: one for every port, or one for each. 50 by default. */
+  readonly reference?: number | readonly number[];
+}
 
 export interface LimitResult extends Judgement {
   readonly name: string;
+  /** Its name and bound, with whatever else makes it the only one of its channel. */
+  readonly title: string;
   readonly channel: string;
   readonly stimulus?: string;
   readonly measure: string;
   /** Of the value, the limit and the margin: `s`, `V`, `ohm`, `dB`, or empty for a fraction. */
   readonly unit: string;
+  /** Which engine ran its stimulus. */
+  readonly engine?: string;
 }
 
 export interface CheckResult {
@@ -34,13 +44,47 @@ export interface CheckResult {
   readonly warnings: readonly Warning[];
 }
 
-/**
- * Runs a check file, or the same content as an object, whose paths are then relative to the working folder.
- * `set` applies to each channel whose line file has that parameter.
- */
+async function openChannel(channel: CheckChannel, options: CheckOptions): Promise<Input> {
+  const { input, from = options.from, to = options.to, onePath = options.onePath } = channel;
+  const open = (set = channel.set): Promise<Input> =>
+    locateAsync(channel.place, () => openInput(input, { set, from, to, onePath }));
+  const plain = await open();
+  const own = Object.entries(options.set ?? {}).filter(([name]) => parametersOf(plain).includes(name));
+  return own.length > 0 ? open({ ...channel.set, ...Object.fromEntries(own) }) : plain;
+}
+
+async function judgeChannel(
+  channel: CheckChannel,
+  input: Input,
+  limits: readonly Limit[],
+  options: CheckOptions,
+): Promise<Pick<CheckResult, "results" | "inputs" | "warnings">> {
+  const { name, paths, pairs, fit, pins = options.pins, reference = options.reference } = channel;
+  const named = ({ code, message }: Warning): Warning => ({ code, message: `${name}: ${message}` });
+  const onWarning = (warning: Warning): void => options.onWarning?.(named(warning));
+  const subject = new Subject(input, limits, { ...options, paths, pairs, fit, pins, reference, onWarning });
+  const [results, titles]: [LimitResult[], string[]] = [[], titlesOf(limits)];
+  for (const [l, limit] of limits.entries()) {
+    const judgement = await subject.judge(limit);
+    const { stimulus, measure, unit } = limit;
+    results.push({
+      ...{ name: limit.name, title: titles[l], channel: name, stimulus: stimulus?.name, measure, unit },
+      ...judgement,
+      passed: judgement.passed && (stimulus === undefined || subject.trusted),
+    });
+  }
+  const doubt = {
+    code: "fit-not-accepted",
+    message: "its fit is not good enough to judge by, so its transient limits fail.",
+  };
+  const warnings = [...subject.warnings, ...(subject.trusted ? [] : [doubt])].map(named);
+  return { results, warnings, inputs: [...input.files, ...subject.files] };
+}
+
+/** Runs a check file, or the same content as an object, whose paths are then relative to the working folder. */
 export async function check(
   source: string | CheckDocument,
-  options: EngineOptions & InputOptions = {},
+  options: CheckOptions = {},
 ): Promise<CheckResult> {
   const path = typeof source === "string" ? source : "check";
   const root =
@@ -49,55 +93,25 @@ export async function check(
       : validate(source, checkSchema, path);
   const resolve = (name: string): string => beside(path, name);
   const limits = readLimits(root, resolve);
-  const unused = new Set(Object.keys(options.set ?? {}));
+  const channels = readChannels(root, resolve);
   // Every channel is opened first, so that a wrong path does not wait behind a long simulation.
-  const channels = [];
-  for (const channel of readChannels(root, resolve)) {
-    const plain = await locateAsync(channel.place, () => openInput(channel.input, channel));
-    const own = Object.entries(options.set ?? {}).filter(
-      ([name]) => plain.kind === "line" && plain.line.description.parameters.includes(name),
-    );
-    own.forEach(([name]) => unused.delete(name));
-    channels.push({
-      ...channel,
-      input:
-        own.length > 0
-          ? await openInput(channel.input, { set: { ...channel.set, ...Object.fromEntries(own) } })
-          : plain,
-    });
-  }
-  for (const name of unused) root.fail("unknown-parameter", `no channel has the parameter "${name}" to set.`);
+  const inputs: Input[] = [];
+  for (const channel of channels) inputs.push(await openChannel(channel, options));
+  for (const name of Object.keys(options.set ?? {}))
+    if (!inputs.some((input) => parametersOf(input).includes(name)))
+      root.fail("unknown-parameter", `no channel has the parameter "${name}" to set.`);
 
-  const [results, warnings, inputs]: [LimitResult[], Warning[], string[]] = [[], [], [path]];
-  for (const { name, input, paths, pairs, fit } of channels) {
-    const own = limits.filter(({ channel = name }) => channel === name);
-    const subject = new Subject(input, own, { ...options, paths, pairs, fit });
-    for (const limit of own) {
-      const judgement = await subject.judge(limit);
-      const doubted = limit.stimulus !== undefined && !subject.trusted;
-      results.push({
-        name: limit.name,
-        channel: name,
-        stimulus: limit.stimulus?.name,
-        measure: limit.measure,
-        unit: limit.unit,
-        ...judgement,
-        passed: judgement.passed && !doubted,
-      });
-    }
-    warnings.push(...subject.warnings.map(({ code, message }) => ({ code, message: `${name}: ${message}` })));
-    if (!subject.trusted)
-      warnings.push({
-        code: "fit-not-accepted",
-        message: `${name}: its fit is not good enough to judge by, so its transient limits fail.`,
-      });
-    inputs.push(...input.files, ...subject.files);
+  const judged = [];
+  for (const [c, channel] of channels.entries()) {
+    const own = limits.filter((limit) => (limit.channel ?? channel.name) === channel.name);
+    judged.push(await judgeChannel(channel, inputs[c], own, options));
   }
+  const results = judged.flatMap((own) => own.results);
   return {
     name: root.value.name ?? stemOf(path),
     passed: results.every((result) => result.passed),
     results,
-    inputs,
-    warnings: distinctWarnings(warnings),
+    inputs: [path, ...judged.flatMap((own) => own.inputs)],
+    warnings: distinctWarnings(judged.flatMap((own) => own.warnings)),
   };
 }

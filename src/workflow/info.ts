@@ -1,18 +1,26 @@
 /** What an input is, and how sound its S-parameters are. */
-import type { Control } from "../common/control.js";
+import { type Control, controlOf } from "../common/control.js";
 import type { Warning } from "../common/errors.js";
 import { evaluateModel, type Macromodel } from "../macromodel/model/model.js";
 import { memoryOf } from "../macromodel/model/transient.js";
 import { highestFrequency, type Network } from "../network/network.js";
 import { assessQuality, type Quality } from "../network/quality.js";
-import { inferTopology, lineTopology, overrideTopology, type Topology } from "../network/topology.js";
+import { inferTopology, overrideTopology, type Topology } from "../network/topology.js";
 import { linspace } from "../numeric/grid.js";
-import { type Input, type InputOptions, requireKind, type Source } from "./input.js";
+import {
+  type Input,
+  type InputOptions,
+  isDesign,
+  knownTopology,
+  LINEAR,
+  requireKind,
+  type Source,
+} from "./input.js";
 import { openInput } from "./open.js";
 
 export interface InfoResult extends Quality, Topology {
   readonly name: string;
-  readonly kind: "line" | "network" | "model";
+  readonly kind: "line" | "link" | "network" | "model";
   readonly ports: number;
   readonly points: number;
   /** In Hz. */
@@ -31,16 +39,15 @@ export function sampleModel(model: Macromodel): Network {
   );
 }
 
-/** The S-parameters that an input stands for: a line on its sweep, a file's samples, or a model over its band. */
+/** The S-parameters that an input stands for: a line or link on its sweep, a file's samples, or a model over its band. */
 export async function networkOf(
   given: Input,
   options: Control & { workers?: number },
 ): Promise<{ network: Network; warnings: readonly Warning[] }> {
-  const input = requireKind(given, "line", "network", "model");
-  if (input.kind === "line")
+  const input = requireKind(given, ...LINEAR);
+  if (isDesign(input))
     return (await import("./solve.js")).solveInput(input, {
-      signal: options.signal,
-      onProgress: options.onProgress,
+      ...controlOf(options),
       workers: options.workers,
     });
   return {
@@ -50,11 +57,7 @@ export async function networkOf(
 }
 
 export function topologyOf(input: Input, network: Network, choice: Partial<Topology>): Topology {
-  return overrideTopology(
-    input.kind === "line" ? lineTopology(network.ports / 2) : inferTopology(network),
-    network.ports,
-    choice,
-  );
+  return overrideTopology(knownTopology(input) ?? inferTopology(network), network.ports, choice);
 }
 
 /** Ports, band, through paths, and the IEEE 370 figures for passivity, reciprocity and causality. */
@@ -62,7 +65,7 @@ export async function info(
   source: Source,
   options: InputOptions & Control & Partial<Topology> = {},
 ): Promise<InfoResult> {
-  const input = requireKind(await openInput(source, options), "line", "network", "model");
+  const input = requireKind(await openInput(source, options), ...LINEAR);
   const { network, warnings } = await networkOf(input, options);
   const { ports, frequencies, references } = network;
   const band = [frequencies[0], highestFrequency(network)] as const;

@@ -1,8 +1,9 @@
 /** Applies limits to one input, solving, fitting and simulating only as far as they need. */
 import { distinctWarnings, InputError, type Warning } from "../common/errors.js";
-import type { Limit, Stimulus } from "../formats/check-file.js";
+import type { Limit, Reference } from "../formats/check/limits.js";
+import type { Stimulus } from "../formats/check/stimuli.js";
 import { parseGolden } from "../formats/csv.js";
-import { type Network, renormalise } from "../network/network.js";
+import { type Network, renormalise, STANDARD_REFERENCE } from "../network/network.js";
 import type { Topology } from "../network/topology.js";
 import { extent } from "../numeric/grid.js";
 import { DEFAULT_RISE } from "../signal/bench.js";
@@ -15,6 +16,7 @@ import { type ChannelOptions, type OpenChannel, openChannel, withCircuits } from
 import { readText } from "../host/files.js";
 import { networkOf, topologyOf } from "./info.js";
 import type { Input } from "./input.js";
+import type { PinOptions } from "./pins.js";
 
 /** A subcircuit's losses are sampled at this many frequencies. */
 const AC_POINTS = 801;
@@ -43,7 +45,7 @@ export class Subject {
   constructor(
     private readonly input: Input,
     private readonly limits: readonly Limit[],
-    private readonly options: ChannelOptions & { workers?: number },
+    private readonly options: ChannelOptions & PinOptions & { workers?: number; reference?: Reference },
   ) {}
 
   get warnings(): Warning[] {
@@ -119,9 +121,11 @@ export class Subject {
     const { stimulus, measure, bound, golden, window, place } = limit;
     if (!stimulus) {
       const { network, topology } = await this.network();
-      return locateAsync(place, async () =>
-        judgeLoss(network, lossOf(network, topology, measure as Loss, limit), bound, limit.limit),
-      );
+      const reference = [limit.reference ?? this.options.reference ?? STANDARD_REFERENCE].flat();
+      return locateAsync(place, async () => {
+        const seen = renormalise(network, reference.length === 1 ? reference[0] : reference);
+        return judgeLoss(seen, lossOf(seen, topology, measure as Loss, limit), bound, limit.limit);
+      });
     }
     const result = await this.run(stimulus);
     const value = await locateAsync(place, async () => {

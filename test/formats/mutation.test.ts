@@ -1,6 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { parseCheckDocument, readChannels, readLimits } from "../../src/formats/check-file.js";
+import { readChannels } from "../../src/formats/check/channels.js";
+import { readLimits } from "../../src/formats/check/limits.js";
+import { parseCheckDocument } from "../../src/formats/check/schema.js";
 import { parseGolden } from "../../src/formats/csv.js";
 import { parseModel } from "../../src/formats/model-reader.js";
 import { parseNetlist } from "../../src/formats/spice/netlist.js";

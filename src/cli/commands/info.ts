@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { formatBand, formatError, formatNumber, formatQuantity, plural } from "../../common/text.js";
 import { topologyRows } from "../../report/rows/transient.js";
-import { withSet, withTopology } from "../flags/input.js";
+import { withInput, withTopology } from "../flags/input.js";
 import { run } from "../run.js";
 
 /** The grades of IEEE 370, by the least figure that earns each. */
@@ -13,8 +13,8 @@ export function addInfo(program: Command): void {
   const command = program
     .command("info")
     .description("ports, band, through paths, passivity, reciprocity and causality")
-    .argument("<input>", "a Touchstone file, line file or saved model");
-  run(withTopology(withSet(command)), async (options, source) => {
+    .argument("<input>", "a Touchstone file or CITIfile, a line or link file, or a saved model");
+  run(withTopology(withInput(command)), async (options, source) => {
     const result = await (await import("../../workflow/info.js")).info(source, options);
     const rows = [
       [

@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Shard } from "../../workflow/study/journal.js";
 import type { StudyOptions } from "../../workflow/study/study.js";
-import { withSet } from "../flags/input.js";
+import { withBand, withSet } from "../flags/input.js";
 import { withEngine } from "../flags/transient.js";
 import { integer } from "../flags/values.js";
 import { run } from "../run.js";
@@ -19,10 +19,14 @@ function shardOf(text: string): Shard {
 async function runStudy(options: Flags, path: string): Promise<Outcome> {
   const { study, studyShard } = await import("../../workflow/study/study.js");
   if (options.slurm !== undefined) {
-    const files = await (
+    const { files, warnings } = await (
       await import("../../workflow/study/slurm.js")
     ).writeSlurmScripts(path, options.slurm, options);
-    return { json: { files }, text: [wrote(files), `Submit it with: sh ${files[files.length - 1]}`] };
+    return {
+      json: { files },
+      text: [wrote(files), `Submit it with: sh ${files[files.length - 1]}`],
+      warnings,
+    };
   }
   if (options.shard) {
     const result = await studyShard(path, options.shard, options);
@@ -68,7 +72,7 @@ export function addStudy(program: Command): void {
       new Option("--merge", "report on the finished shards in the folder").conflicts(["slurm", "restart"]),
     )
     .option("--slurm <n>", "write Slurm scripts for this many shards, and run nothing", integer);
-  run<Flags>(withEngine(withSet(command)), (options, path) =>
+  run<Flags>(withEngine(withBand(withSet(command))), (options, path) =>
     stoppable((signal) => runStudy({ ...options, signal }, path)),
   );
 }

@@ -1,17 +1,22 @@
 /** A few samples of a study, on a worker thread. */
-import type { Settings } from "../../formats/line/read.js";
+import type { Control } from "../../common/control.js";
 import type { EngineOptions } from "../../spice/runner.js";
-import { openStudy, type StudyPlan } from "./plan.js";
+import { openStudy, type StudyPlan, type StudySettings } from "./plan.js";
 import { runSample, type SampleRecord } from "./sample.js";
 
 export interface BatchTask {
   readonly path: string;
-  readonly set?: Settings;
+  readonly settings: StudySettings;
   readonly fingerprint: string;
   readonly indices: readonly number[];
-  readonly engine: Pick<EngineOptions, "engine" | "ngspice" | "timeout">;
+  readonly engine: Omit<EngineOptions, keyof Control | "onDeck">;
   /** Shared with the main thread, which sets it to stop the work. A worker gets no signals of its own. */
   readonly stop: Int32Array;
+}
+
+/** The engine's options that are plain values, to hand to a thread or a job. Their names are also their flags'. */
+export function engineSettings({ engine, ngspice, timeout }: EngineOptions): BatchTask["engine"] {
+  return { engine, ngspice, timeout };
 }
 
 /** A worker serves one study, and keeps its solved cross-sections from batch to batch. */
@@ -19,13 +24,13 @@ let plan: StudyPlan | undefined;
 
 export async function runBatch({
   path,
-  set,
+  settings,
   fingerprint,
   indices,
   engine,
   stop,
 }: BatchTask): Promise<SampleRecord[]> {
-  plan ??= await openStudy(path, set);
+  plan ??= await openStudy(path, settings);
   if (plan.fingerprint !== fingerprint) throw new Error("the study's files changed while it was starting");
   const controller = new AbortController();
   const watch = setInterval(() => Atomics.load(stop, 0) && controller.abort(), 50);

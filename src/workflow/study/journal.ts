@@ -9,8 +9,10 @@ import {
   truncateSync,
 } from "node:fs";
 import { join } from "node:path";
-import { InputError } from "../../common/errors.js";
+import { InputError, type Warning } from "../../common/errors.js";
+import { withoutFolders } from "../../common/portable.js";
 import { accessing, writeOutputs } from "../../host/files.js";
+import { packageVersion } from "../../host/package.js";
 import type { StudyPlan } from "./plan.js";
 import type { SampleRecord } from "./sample.js";
 
@@ -38,8 +40,27 @@ function* linesOf(path: string): Generator<{ text: string; end: number }> {
   }
 }
 
-function* entriesOf(path: string, plan: StudyPlan): Generator<{ record?: SampleRecord; end: number }> {
+/** A journal whose header names no release wrote our faults as errors. These are their messages. */
+const FIRST_RELEASE_FAULTS =
+  /ngspice|raw file|not good enough to judge|cannot (run|read|write|make)|time steps|memory|allocation|ENOSPC|is not a function|unreachable/i;
+
+function migrated(record: SampleRecord, plan: StudyPlan): SampleRecord {
+  if (record.error === undefined) return record;
+  const message = withoutFolders(record.error, plan.files);
+  return { index: record.index, [FIRST_RELEASE_FAULTS.test(message) ? "fault" : "error"]: message };
+}
+
+interface Entry {
+  /** None for the header. */
+  readonly record?: SampleRecord;
+  readonly end: number;
+  /** The release that started the journal, if it says. */
+  readonly release?: string;
+}
+
+function* entriesOf(path: string, plan: StudyPlan): Generator<Entry> {
   let line = 0;
+  let release: string | undefined;
   for (const { text, end } of linesOf(path)) {
     let value;
     try {
@@ -51,12 +72,12 @@ function* entriesOf(path: string, plan: StudyPlan): Generator<{ record?: SampleR
       if (value?.fingerprint !== plan.fingerprint) {
         throw new InputError(
           "other-study",
-          `${path} belongs to another study, or to this one before its files or nutl changed. Use another folder, or --restart to replace it.`,
+          `${path} belongs to another study, or to this one before its files or settings changed. Use another folder, or --restart to replace it.`,
         );
       }
-      yield { end };
+      yield { end, release: (release = value.nutl) };
     } else if (Number.isInteger(value?.index) && value.index >= 0 && value.index < plan.count)
-      yield { record: value, end };
+      yield { record: release ? value : migrated(value, plan), end };
     else
       throw new InputError(
         "bad-journal",
@@ -69,7 +90,18 @@ export function* recordsOf(paths: readonly string[], plan: StudyPlan): Generator
   for (const path of paths) for (const { record } of entriesOf(path, plan)) if (record) yield record;
 }
 
-/** Starts a journal, or takes up the one that is there. Returns which samples it holds already. */
+/** Samples of another release stand as they are, though its models may have differed. */
+export function releaseWarnings(paths: readonly string[], plan: StudyPlan): Warning[] {
+  const isOurs = (path: string): boolean => {
+    for (const { release } of entriesOf(path, plan)) return release === packageVersion();
+    return true;
+  };
+  const message =
+    "Some samples may come from another release of nutl, whose figures can differ a little. --restart runs them all again.";
+  return paths.every(isOurs) ? [] : [{ code: "other-release", message }];
+}
+
+/** Starts a journal, or takes up the one that is there. Returns which samples have their verdict already. */
 export function openJournal(
   path: string,
   plan: StudyPlan,
@@ -78,21 +110,17 @@ export function openJournal(
   const done = new Uint8Array(plan.count);
   let end = 0;
   for (const entry of existsSync(path) && !restart ? entriesOf(path, plan) : []) {
-    if (entry.record) done[entry.record.index] = 1;
+    if (entry.record && entry.record.fault === undefined) done[entry.record.index] = 1;
     end = entry.end;
   }
+  const header = {
+    study: plan.name,
+    fingerprint: plan.fingerprint,
+    samples: plan.count,
+    nutl: packageVersion(),
+  };
   if (end > 0) accessing("write", path, () => truncateSync(path, end));
-  else
-    writeOutputs(
-      [
-        [
-          path,
-          () =>
-            `${JSON.stringify({ study: plan.name, fingerprint: plan.fingerprint, samples: plan.count })}\n`,
-        ],
-      ],
-      plan.files,
-    );
+  else writeOutputs([[path, () => `${JSON.stringify(header)}\n`]], plan.files);
   return {
     done,
     add: (records) =>

@@ -1,26 +1,33 @@
 /** A study, opened: what each of its samples is, as a pure function of its index. */
 import { createHash } from "node:crypto";
 import { InputError } from "../../common/errors.js";
-import { FieldCache } from "../../field/solve-section.js";
-import { type Limit, parseCheckDocument, readLimits } from "../../formats/check-file.js";
-import { parseLineDocument, readParameters, type Settings } from "../../formats/line/read.js";
+import { readFit } from "../../formats/check/channels.js";
+import { type Limit, readLimits, titlesOf } from "../../formats/check/limits.js";
+import { parseCheckDocument } from "../../formats/check/schema.js";
+import type { Field } from "../../formats/document.js";
 import {
   type Distribution,
   MOST_SAMPLES,
   parseStudyDocument,
   readDistributions,
+  type StudyData,
+  subjectOf,
 } from "../../formats/study-file.js";
+import { beside, readText } from "../../host/files.js";
+import type { FitOptions } from "../../macromodel/fit/fit.js";
 import { mixSeeds, normalQuantile, seededRandom } from "../../numeric/random.js";
 import { spiceName } from "../../spice/subcircuit.js";
-import { withCircuits } from "../channel.js";
-import { beside, readText } from "../../host/files.js";
-import { type Input, stemOf } from "../input.js";
-import { openLine } from "../line.js";
-import { packageVersion } from "../../host/package.js";
+import { type Design, type InputOptions, isRandom, knownTopology, portsOf, stemOf } from "../input.js";
+import { readDesign } from "../open-design.js";
+import { openEnds } from "../open-subcircuit.js";
+import { sweepOfDesign } from "../sweep.js";
+
+/** What, besides its files, makes a study another study. */
+export type StudySettings = Pick<InputOptions, "set" | "from" | "to">;
 
 export interface StudyPlan {
   readonly name: string;
-  /** Differs between studies whose files, settings or nutl differ. */
+  /** Differs between studies whose files or settings differ. */
   readonly fingerprint: string;
   readonly files: readonly string[];
   readonly count: number;
@@ -28,15 +35,24 @@ export interface StudyPlan {
   readonly draws: number;
   readonly distributions: readonly Distribution[];
   readonly limits: readonly Limit[];
+  /** A title for each limit that no other has. */
+  readonly titles: readonly string[];
+  readonly fit?: FitOptions;
   readonly bands: readonly string[];
+  /** Where the bands are reported, in Hz. A sample's own sweep may be finer, to follow its delay. */
+  readonly frequencies: Float64Array;
   readonly worst: number;
   /** Each distribution's value in a sample, in SI units. */
   valuesOf(index: number): number[];
-  /** A sample's line, or with no index the nominal one. */
-  lineOf(index?: number): Input & { kind: "line" };
+  /** A sample's line or link, or with no index the nominal one. */
+  designOf(index?: number): Design;
 }
 
 const DEFAULT_DRAWS = 100;
+/** Heads what is hashed. It is fixed, so that a journal opens in every later release. */
+const FINGERPRINT_SALT = "0.1.0";
+/** The most values of the bands: in one sample, for 800 MB of histograms; and in all, for a journal of 20 GB. */
+const MOST_BAND_VALUES = { each: 2e5, all: 3.75e9 };
 
 function shuffled(count: number, random: () => number): Int32Array {
   const order = new Int32Array(count).map((_, i) => i);
@@ -78,21 +94,74 @@ function sampler(
   };
 }
 
-function defaultBands(conductors: number): string[] {
-  return conductors === 2
-    ? ["Sdd21", "Sdd11", "Scd21"]
-    : [conductors === 1 ? "S21" : `S${conductors + 1}_1`, "S11"];
+function defaultBands(nominal: Design): string[] {
+  const ports = portsOf(nominal);
+  const { paths, pairs } = knownTopology(nominal) ?? { paths: [[1, 1 + (ports >> 1)]], pairs: [] };
+  if (ports === 4 && pairs.length === 2) return ["Sdd21", "Sdd11", "Scd21"];
+  const far = paths.find((path) => path.includes(1))?.find((port) => port !== 1) ?? Math.min(2, ports);
+  return ports === 1 ? ["S11"] : [ports === 2 ? "S21" : `S${far}_1`, "S11"];
 }
 
-export async function openStudy(path: string, set: Settings = {}): Promise<StudyPlan> {
+/** Those of its check file, and then its own. */
+function limitsOf(root: Field<StudyData>, path: string): { limits: Limit[]; checkPath?: string } {
+  const own = (): Limit[] => readLimits(root, (name) => beside(path, name));
+  if (root.value.check === undefined) return { limits: own() };
+  const checkPath = beside(path, root.value.check);
+  const document = parseCheckDocument(
+    root.get("check").within(() => readText(checkPath)),
+    checkPath,
+  );
+  return { limits: [...readLimits(document, (name) => beside(checkPath, name)), ...own()], checkPath };
+}
+
+function drawsOf(root: Field<StudyData>, nominal: Design, distributions: readonly Distribution[]): number {
+  const random =
+    root.value.random !== undefined || isRandom(nominal) || distributions.some(({ kind }) => kind !== "grid");
+  const { samples: draws = random ? DEFAULT_DRAWS : 1 } = root.value;
+  if (random || draws === 1) return draws;
+  return root
+    .get("samples")
+    .fail(
+      "bad-study",
+      'nothing is random, so every draw would be the same. Remove it, or add a distribution or "random".',
+    );
+}
+
+function checkSize(root: Field<StudyData>, count: number, bands: number, points: number): void {
+  if (count > MOST_SAMPLES)
+    root.fail(
+      "too-large",
+      `the study has ${count} samples, and the limit is ${MOST_SAMPLES}. Thin its grid.`,
+    );
+  const most = Math.floor(Math.min(MOST_BAND_VALUES.each, MOST_BAND_VALUES.all / count));
+  if (bands * points > most)
+    root.fail(
+      "too-large",
+      `each of ${count} samples would keep ${bands} bands at ${points} frequencies, and the limit is ${most} values each. Use fewer bands, points or samples.`,
+    );
+}
+
+function fingerprintOf(files: readonly string[], { set = {}, from, to }: StudySettings): string {
+  const band = from === undefined && to === undefined ? [] : [[from, to]];
+  const content = [
+    FINGERPRINT_SALT,
+    Object.entries(set).sort(),
+    files.map((file) => readText(file)),
+    ...band,
+  ];
+  return createHash("sha256").update(JSON.stringify(content)).digest("hex");
+}
+
+export async function openStudy(path: string, { set = {}, from, to }: StudySettings): Promise<StudyPlan> {
   const root = parseStudyDocument(readText(path), path);
   const { seed = 1, sampling, worst = 1 } = root.value;
-  const linePath = beside(path, root.value.line);
-  const document = parseLineDocument(
-    root.get("line").within(() => readText(linePath)),
-    linePath,
+  const subject = subjectOf(root);
+  const designPath = beside(path, subject.value);
+  const file = readDesign(
+    subject.within(() => readText(designPath)),
+    designPath,
   );
-  const distributions = readDistributions(root, readParameters(document, set));
+  const distributions = readDistributions(root, file.parameters(set));
   const clash = distributions.find(({ name }) => Object.hasOwn(set, name));
   if (clash?.kind === "grid" || clash?.kind === "uniform")
     throw new InputError(
@@ -100,82 +169,39 @@ export async function openStudy(path: string, set: Settings = {}): Promise<Study
       `${clash.name} is set, and the study also gives it its values. Drop one.`,
     );
 
-  const checkPath = root.value.check === undefined ? undefined : beside(path, root.value.check);
-  const limits = [
-    ...(checkPath
-      ? readLimits(
-          parseCheckDocument(
-            root.get("check").within(() => readText(checkPath)),
-            checkPath,
-          ),
-          (name) => beside(checkPath, name),
-        )
-      : []),
-    ...readLimits(root, (name) => beside(path, name)),
-  ];
-  const cache = new FieldCache();
-  const nominal = openLine(document, linePath, { set }, cache);
-  const variation = root.get("random").given();
-  const random =
-    variation !== undefined ||
-    nominal.line.description.random ||
-    distributions.some(({ kind }) => kind !== "grid");
-  const { samples: draws = random ? DEFAULT_DRAWS : 1 } = root.value;
-  if (!random && draws > 1)
-    root
-      .get("samples")
-      .fail(
-        "bad-study",
-        'nothing is random, so every draw would be the same. Remove it, or add a distribution or "random".',
-      );
+  const { limits, checkPath } = limitsOf(root, path);
+  const settings = { set, from, to };
+  const nominal = file.open(settings);
+  const draws = drawsOf(root, nominal, distributions);
   const count = distributions.reduce(
     (total, own) => total * (own.kind === "grid" ? own.values.length : 1),
     draws,
   );
-  if (count > MOST_SAMPLES)
-    root.fail(
-      "too-large",
-      `the study has ${count} samples, and the limit is ${MOST_SAMPLES}. Thin its grid.`,
-    );
+  const { bands = defaultBands(nominal) } = root.value;
+  const { frequencies } = sweepOfDesign(nominal);
+  checkSize(root, count, bands.length, frequencies.length);
 
-  const circuits = await Promise.all(limits.map(({ stimulus }) => withCircuits(stimulus?.options ?? {})));
-  const files = [
-    ...new Set([
-      path,
-      ...nominal.files,
-      ...(checkPath ? [checkPath] : []),
-      ...limits.flatMap(({ golden }) => golden ?? []),
-      ...circuits.flatMap((own) => own.files),
-    ]),
+  const ends = await Promise.all(limits.map(({ stimulus }) => openEnds(stimulus?.options ?? {})));
+  const named = [
+    path,
+    nominal.files,
+    checkPath,
+    ...limits.map(({ golden }) => golden),
+    ...ends.map((own) => own.files),
   ];
-  const content = JSON.stringify([
-    packageVersion(),
-    Object.entries(set).sort(),
-    files.map((file) => readText(file)),
-  ]);
+  const files = [...new Set(named.flatMap((own) => own ?? []))];
   const valuesOf = sampler(distributions, draws, seed, sampling === "latin");
-  const lineOf = (index?: number): Input & { kind: "line" } => {
-    if (index === undefined) return openLine(document, linePath, { set, steady: true }, cache);
+  const variation = root.get("random").given();
+  const designOf = (index?: number): Design => {
+    if (index === undefined) return file.open({ ...settings, steady: true });
     const drawn = Object.fromEntries(valuesOf(index).map((value, p) => [distributions[p].name, value]));
-    return openLine(
-      document,
-      linePath,
-      { set, drawn, draw: mixSeeds(seed, index % draws, 3), variation },
-      cache,
-    );
+    return file.open({ ...settings, drawn, draw: mixSeeds(seed, index % draws, 3), variation });
   };
-  const bands = root.value.bands ?? defaultBands(nominal.line.description.conductors);
   return {
     name: spiceName(root.value.name ?? stemOf(path)),
-    fingerprint: createHash("sha256").update(content).digest("hex"),
-    files,
-    count,
-    draws,
-    distributions,
-    limits,
-    bands,
-    worst,
-    valuesOf,
-    lineOf,
+    fingerprint: fingerprintOf(files, settings),
+    titles: titlesOf(limits),
+    fit: readFit(root.get("fit").given()),
+    ...{ files, count, draws, distributions, limits, bands, frequencies, worst, valuesOf, designOf },
   };
 }

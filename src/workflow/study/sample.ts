@@ -1,8 +1,10 @@
 /** One sample of a study. */
 import { InputError, SimulatorError } from "../../common/errors.js";
+import { withoutFolders } from "../../common/portable.js";
 import { mixedMode } from "../../network/mixed-mode.js";
 import { decibels, type Network, sParameter } from "../../network/network.js";
 import type { Topology } from "../../network/topology.js";
+import { interpolate } from "../../numeric/grid.js";
 import type { EngineOptions } from "../../spice/runner.js";
 import { Subject } from "../judge.js";
 import type { StudyPlan } from "./plan.js";
@@ -17,9 +19,14 @@ export interface SampleRecord {
   readonly bands?: string;
   /** The codes of its warnings. */
   readonly doubts?: readonly string[];
-  /** Why it has no result, if it has none. */
+  /** Why the sample itself cannot be built, such as traces that touch. It counts as a failure. */
   readonly error?: string;
+  /** Why the simulator or nutl gave no verdict on it. It is tried again, and a later line takes this one's place. */
+  readonly fault?: string;
 }
+
+/** Input errors that speak of this machine or of nutl's own bounds, and not of the sample. */
+const OUR_FAULTS = ["poor-fit", "too-large", "cannot-read", "cannot-write"];
 
 /** An S-parameter in dB, by a name such as S21, S12_2 or Sdd21. */
 function bandOf(name: string, network: Network, { pairs }: Topology): number[] {
@@ -28,7 +35,7 @@ function bandOf(name: string, network: Network, { pairs }: Topology): number[] {
   if (modes && ports.some((port) => port < 1 || port > pairs.length))
     throw new InputError(
       "bad-port",
-      `the band ${name} needs pair ${Math.max(...ports)}, and the line has ${pairs.length}.`,
+      `the band ${name} needs pair ${Math.max(...ports)}, and the channel has ${pairs.length}.`,
     );
   const [to, from] = ports.map((port, i) => port + (modes[i] === "c" ? pairs.length : 0));
   return sParameter(modes ? mixedMode(network, pairs) : network, to, from).map(decibels);
@@ -38,14 +45,21 @@ export async function measureSample(
   plan: StudyPlan,
   index: number | undefined,
   options: EngineOptions,
-): Promise<Required<Omit<SampleRecord, "index" | "error">> & { subject: Subject }> {
-  const subject = new Subject(plan.lineOf(index), plan.limits, {
+): Promise<Required<Omit<SampleRecord, "index" | "error" | "fault">> & { subject: Subject }> {
+  const quiet = { onProgress: undefined, onWarning: undefined };
+  const subject = new Subject(plan.designOf(index), plan.limits, {
     ...options,
-    onProgress: undefined,
+    ...quiet,
+    fit: plan.fit,
     workers: 1,
   });
   const { network, topology } = await subject.network();
-  const bands = Float32Array.from(plan.bands.flatMap((name) => bandOf(name, network, topology)));
+  const bands = Float32Array.from(
+    plan.bands.flatMap((name) => {
+      const own = bandOf(name, network, topology);
+      return Array.from(plan.frequencies, (f) => interpolate(network.frequencies, own, f));
+    }),
+  );
   const judgements = [];
   for (const limit of plan.limits) judgements.push(await subject.judge(limit));
   if (!subject.trusted) throw new InputError("poor-fit", "its fit is not good enough to judge by.");
@@ -58,7 +72,7 @@ export async function measureSample(
   };
 }
 
-/** A sample that cannot be solved is recorded as such. Only an interruption gets through. */
+/** Whatever goes wrong is recorded, as the sample's error or as our fault. Only what would stop every sample gets through. */
 export async function runSample(
   plan: StudyPlan,
   index: number,
@@ -70,8 +84,9 @@ export async function runSample(
   } catch (error) {
     options.signal?.throwIfAborted();
     if (error instanceof SimulatorError && ["interrupted", "no-simulator"].includes(error.code)) throw error;
-    // A message names the line file by the path that this run was given, which must not show in the results.
-    return { index, error: (error as Error).message.replace(/^.*?[\\/]?([^\\/]+:\d+: )/, "$1") };
+    const message = withoutFolders((error as Error).message, plan.files);
+    const unbuildable = error instanceof InputError && !OUR_FAULTS.includes(error.code);
+    return unbuildable ? { index, error: message } : { index, fault: message };
   }
 }
 

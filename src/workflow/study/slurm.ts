@@ -1,28 +1,49 @@
 /** Job scripts that run a study's shards as a Slurm array, and then merge them. */
 import { join, resolve } from "node:path";
-import { InputError, requireInteger } from "../../common/errors.js";
+import { InputError, requireInteger, type Warning } from "../../common/errors.js";
 import { writeOutputs } from "../../host/files.js";
 import { packagePath } from "../../host/package.js";
+import { engineSettings } from "./batch.js";
 import { openStudy } from "./plan.js";
 import { MOST_SHARDS, type StudyOptions } from "./study.js";
 
 /** A word that the shell takes as it stands. */
 const shellWord = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
 
-/** Writes `array.sh`, `merge.sh` and `submit.sh`, and returns their paths. */
+/** Slurm's MaxArraySize is 1001 unless a site raises it, and the highest index is one less (slurm.conf(5)). */
+const USUAL_HIGHEST_TASK = 1000;
+
+/** The flags that a job needs. It starts in another folder, so a path to ngspice is made absolute. */
+function flagsOf(options: StudyOptions): string[] {
+  const { set = {}, from, to } = options;
+  const named = options.ngspice ?? (process.env.NGSPICE || undefined);
+  const ngspice = named && (/[\\/]/.test(named) ? resolve(named) : named);
+  return [
+    ...Object.entries(set).flatMap(([name, value]) => ["--set", `${name}=${value}`]),
+    ...Object.entries({ ...engineSettings(options), ngspice, from, to }).flatMap(([name, value]) =>
+      value === undefined ? [] : [`--${name}`, String(value)],
+    ),
+  ];
+}
+
+function arrayWarnings(shards: number): Warning[] {
+  const message =
+    `An array of ${shards} tasks is past Slurm's usual MaxArraySize of ${USUAL_HIGHEST_TASK + 1}, and sbatch would refuse it. ` +
+    `See "scontrol show config", or give --slurm ${USUAL_HIGHEST_TASK} or fewer.`;
+  return shards > USUAL_HIGHEST_TASK ? [{ code: "large-array", message }] : [];
+}
+
+/** Writes `array.sh`, `merge.sh` and `submit.sh`. */
 export async function writeSlurmScripts(
   path: string,
   shards: number,
-  { output, set = {}, engine, ngspice, timeout }: StudyOptions,
-): Promise<string[]> {
+  options: StudyOptions,
+): Promise<{ files: string[]; warnings: Warning[] }> {
+  const { output } = options;
   requireInteger("the number of shards", shards, 1, MOST_SHARDS);
-  const plan = await openStudy(path, set);
+  const plan = await openStudy(path, options);
   if (shards > plan.count)
     throw new InputError("bad-option", `there are ${shards} shards for ${plan.count} samples. Use fewer.`);
-  const flags = Object.entries({ engine, ngspice, timeout }).flatMap(([name, value]) =>
-    value === undefined ? [] : [`--${name}`, String(value)],
-  );
-  const settings = Object.entries(set).flatMap(([name, value]) => ["--set", `${name}=${value}`]);
   const command = [
     process.execPath,
     packagePath("dist/cli/main.js"),
@@ -30,8 +51,7 @@ export async function writeSlurmScripts(
     resolve(path),
     "--output",
     resolve(output),
-    ...settings,
-    ...flags,
+    ...flagsOf(options),
   ]
     .map(shellWord)
     .join(" ");
@@ -51,7 +71,7 @@ export async function writeSlurmScripts(
     'sbatch --dependency="afterok:${array%%;*}" "$@" merge.sh',
     "",
   ];
-  return writeOutputs(
+  const files = writeOutputs(
     [
       [
         join(output, "array.sh"),
@@ -67,4 +87,5 @@ export async function writeSlurmScripts(
     ],
     plan.files,
   );
+  return { files, warnings: arrayWarnings(shards) };
 }

@@ -1,13 +1,14 @@
-/** Sweeps and Monte Carlo runs over a line's parameters. */
+/** Sweeps and Monte Carlo runs over the parameters of a line or link. */
 import { basename, join } from "node:path";
-import { checkpoint, controlOf } from "../../common/control.js";
-import { requireInteger, type Warning } from "../../common/errors.js";
+import { checkpoint, controlOf, warnEarly } from "../../common/control.js";
+import { requireInteger, SimulatorError, type Warning } from "../../common/errors.js";
+import { portableWarnings } from "../../common/portable.js";
 import { formatColumns, formatCsvRow } from "../../formats/csv.js";
 import { formatStudyReport, type StudySummary } from "../../report/study-report.js";
 import { formatSubcircuit } from "../../spice/subcircuit.js";
 import { type Output, writeOutputs } from "../../host/files.js";
 import { fitInput } from "../fit.js";
-import { findShards, journalPath, type Shard } from "./journal.js";
+import { findShards, journalPath, releaseWarnings, type Shard } from "./journal.js";
 import { openStudy, type StudyPlan } from "./plan.js";
 import { type RunOptions, runShard } from "./run.js";
 import { decodeBands, measureSample } from "./sample.js";
@@ -29,12 +30,9 @@ export interface StudyResult extends StudySummary {
 
 function* sampleRows(
   plan: StudyPlan,
-  { parameters, values, margins, errors, passed }: Table,
+  { parameters, values, margins, errors, faults, passed }: Table,
 ): Generator<string> {
-  const limits = plan.limits.flatMap(({ name, bound }) => [
-    `${name} (${bound})`,
-    `${name} (${bound}) margin`,
-  ]);
+  const limits = plan.titles.flatMap((title) => [title, `${title} margin`]);
   yield formatCsvRow([
     "sample",
     ...plan.distributions.map(({ name }) => name),
@@ -50,8 +48,8 @@ function* sampleRows(
       i + 1,
       ...parameters.map((column) => column[i]),
       ...figures,
-      errors.has(i) ? "unsolved" : passed[i] ? "pass" : "fail",
-      errors.get(i) ?? null,
+      faults.has(i) ? "unjudged" : errors.has(i) ? "unsolved" : passed[i] ? "pass" : "fail",
+      errors.get(i) ?? faults.get(i) ?? null,
     ]);
   }
 }
@@ -81,10 +79,16 @@ async function prepare(
   options: StudyOptions,
 ): Promise<{ plan: StudyPlan; nominal: Awaited<ReturnType<typeof measureSample>> }> {
   requireInteger("workers", options.workers, 1, 256);
-  const plan = await openStudy(path, options.set);
-  await checkpoint(options, "Solving the nominal line");
+  const plan = await openStudy(path, options);
+  await checkpoint(options, "Solving the nominal channel");
   // A fault in the files shows here as an error, rather than as a thousand failed samples.
-  return { plan, nominal: await measureSample(plan, undefined, options) };
+  const nominal = await measureSample(plan, undefined, options);
+  warnEarly(options, portableWarnings(nominal.subject.warnings, plan.files));
+  return { plan, nominal };
+}
+
+function unjudgedMessage(count: number, index: number, fault: string): string {
+  return `${count} of the samples have no verdict, since the simulator or nutl failed. The same command tries them again. Sample ${index + 1}: ${fault}`;
 }
 
 /** Runs one share of a study's samples, for `study` with `merge` to report on later. Returns its journal's path. */
@@ -97,10 +101,67 @@ export async function studyShard(
   requireInteger("the shard", shard.index, 1, shard.count);
   const { plan } = await prepare(path, options);
   const journal = journalPath(options.output, shard);
-  return { journal, resumed: await runShard(path, plan, journal, shard, options) };
+  const { resumed, unjudged, firstFault } = await runShard(path, plan, journal, shard, options);
+  if (firstFault)
+    throw new SimulatorError(
+      "unjudged-samples",
+      unjudgedMessage(unjudged, firstFault.index, firstFault.fault ?? ""),
+    );
+  return { journal, resumed };
 }
 
-/** Runs a study file, or resumes it. Writes its yield and bands, and subcircuits of the nominal and the worst samples. */
+/** Subcircuits of the nominal and of the worst samples. */
+async function cornersOf(
+  path: string,
+  plan: StudyPlan,
+  table: Table,
+  options: StudyOptions,
+): Promise<{ outputs: Output[]; worst: StudySummary["worst"]; warnings: Warning[] }> {
+  const ranked = rankSamples(table).slice(0, plan.worst);
+  const [outputs, warnings]: [Output[], Warning[]] = [[], []];
+  for (const [rank, index] of [undefined, ...ranked].entries()) {
+    const label = index === undefined ? "nominal" : `worst${rank}`;
+    const { result } = await fitInput(plan.designOf(index), {
+      ...plan.fit,
+      ...controlOf(options),
+      onWarning: undefined,
+    });
+    const misses = result.warnings.filter(
+      ({ code }) => !result.toleranceMet && /tolerance-missed|noise-floor|poor-fit/.test(code),
+    );
+    warnings.push(...misses.map(({ code, message }) => ({ code, message: `${label}.cir: ${message}` })));
+    const comment = `${basename(path)}, ${index === undefined ? "nominal" : `sample ${index + 1}`}`;
+    outputs.push([
+      join(options.output, `${label}.cir`),
+      () => formatSubcircuit(result.model, { name: `${plan.name}_${label}`, comment }),
+    ]);
+  }
+  const worst = ranked.map((index, rank) => ({
+    sample: index + 1,
+    passed: table.passed[index] === 1,
+    parameters: Object.fromEntries(
+      plan.distributions.map(({ name }, p) => [name, table.parameters[p][index]]),
+    ),
+    subcircuit: `worst${rank + 1}.cir`,
+  }));
+  return { outputs, worst, warnings };
+}
+
+function formatBands({ frequencies, bands }: StudySummary): string {
+  const curves = bands.flatMap(({ name, nominal, percentiles }) => [
+    { name: `${name} nominal`, values: nominal },
+    ...percentiles.map(({ percentile, values }) => ({ name: `${name} p${percentile}`, values })),
+  ]);
+  return formatColumns(
+    ["frequency", ...curves.map(({ name }) => name)],
+    [frequencies, ...curves.map(({ values }) => values)],
+  );
+}
+
+/**
+ * Runs a study file, or resumes it. Writes its yield and bands, and subcircuits of the nominal and the worst samples.
+ * If the simulator or nutl failed on some samples, it writes the same for the others, and then throws a `SimulatorError`.
+ */
 export async function study(path: string, options: StudyOptions): Promise<StudyResult> {
   const { output } = options;
   const { plan, nominal } = await prepare(path, options);
@@ -108,58 +169,31 @@ export async function study(path: string, options: StudyOptions): Promise<StudyR
   const journals = options.merge ? findShards(output) : [journalPath(output, whole)];
   if (!options.merge) await runShard(path, plan, journals[0], whole, options);
   const table = tabulateSamples(plan, journals);
+  const corners = await cornersOf(path, plan, table, options);
 
-  const warnings = studyWarnings(plan, table, nominal.subject.warnings);
-  const corners: Output[] = [];
-  const worst: StudySummary["worst"][number][] = [];
-  for (const [rank, index] of [undefined, ...rankSamples(table).slice(0, plan.worst)].entries()) {
-    const label = index === undefined ? "nominal" : `worst${rank}`;
-    const { result } = await fitInput(plan.lineOf(index), controlOf(options));
-    if (!result.toleranceMet)
-      warnings.push(
-        ...result.warnings
-          .filter(({ code }) => /tolerance-missed|noise-floor|poor-fit/.test(code))
-          .map(({ code, message }) => ({ code, message: `${label}.cir: ${message}` })),
-      );
-    const comment = `${basename(path)}, ${index === undefined ? "nominal" : `sample ${index + 1}`}`;
-    corners.push([
-      join(output, `${label}.cir`),
-      () => formatSubcircuit(result.model, { name: `${plan.name}_${label}`, comment }),
-    ]);
-    if (index === undefined) continue;
-    const parameters = Object.fromEntries(
-      plan.distributions.map(({ name }, p) => [name, table.parameters[p][index]]),
-    );
-    worst.push({
-      sample: index + 1,
-      passed: table.passed[index] === 1,
-      parameters,
-      subcircuit: `${label}.cir`,
-    });
-  }
-
-  const { frequencies } = (await nominal.subject.network()).network;
+  const [first] = [...table.faults].sort(([a], [b]) => a - b);
+  const unfinished = first
+    ? [{ code: "unjudged-samples", message: unjudgedMessage(table.faults.size, ...first) }]
+    : [];
+  const warnings = [
+    ...unfinished,
+    ...studyWarnings(plan, table, nominal.subject.warnings),
+    ...releaseWarnings(journals, plan),
+    ...corners.warnings,
+  ];
   const summary = {
-    ...summarise(plan, journals, table, frequencies, decodeBands(nominal.bands)),
-    worst,
-    warnings,
+    ...summarise(plan, journals, table, decodeBands(nominal.bands)),
+    worst: corners.worst,
+    warnings: portableWarnings(warnings, plan.files),
   };
-  const curves = summary.bands.flatMap(({ name, nominal: own, percentiles }) => [
-    { name: `${name} nominal`, values: own },
-    ...percentiles.map(({ percentile, values }) => ({ name: `${name} p${percentile}`, values })),
-  ]);
   const outputs: Output[] = [
     [join(output, "study.html"), () => formatStudyReport(summary, table.margins)],
     [join(output, "study.json"), () => `${JSON.stringify(summary)}\n`],
     [join(output, "samples.csv"), () => sampleRows(plan, table)],
-    [
-      join(output, "bands.csv"),
-      () =>
-        formatColumns(
-          ["frequency", ...curves.map(({ name }) => name)],
-          [frequencies, ...curves.map(({ values }) => values)],
-        ),
-    ],
+    [join(output, "bands.csv"), () => formatBands(summary)],
   ];
-  return { ...summary, files: writeOutputs([...outputs, ...corners], plan.files) };
+  const files = writeOutputs([...outputs, ...corners.outputs], plan.files);
+  for (const { code, message } of unfinished)
+    throw new SimulatorError(code, `${message}\n${files[0]} reports on the others.`);
+  return { ...summary, files };
 }

@@ -24,6 +24,8 @@ export interface Table {
   readonly margins: Float64Array[];
   readonly parameters: Float64Array[];
   readonly errors: ReadonlyMap<number, string>;
+  /** Samples with no verdict, since the simulator or nutl failed on them or the run gave up before them. */
+  readonly faults: ReadonlyMap<number, string>;
   /** How many samples had each warning. */
   readonly doubts: ReadonlyMap<string, number>;
   readonly passed: Uint8Array;
@@ -37,29 +39,40 @@ export function tabulateSamples(plan: StudyPlan, journals: readonly string[]): T
     margins: columns(plan.limits.length),
     parameters: columns(plan.distributions.length),
     errors: new Map(),
+    faults: new Map<number, string>(),
     doubts: new Map(),
     passed: new Uint8Array(plan.count),
   };
   const seen = new Uint8Array(plan.count);
-  for (const { index, values, margins, doubts = [], error } of recordsOf(journals, plan)) {
+  for (const { index, values, margins, doubts = [], error, fault } of recordsOf(journals, plan)) {
+    if (fault !== undefined) {
+      if (!seen[index]) table.faults.set(index, fault);
+      continue;
+    }
+    table.faults.delete(index);
     if (seen[index]++)
       throw new InputError(
         "bad-journal",
         `sample ${index + 1} was recorded twice, as if two runs had shared a folder. Run again with --restart.`,
       );
-    plan.valuesOf(index).forEach((value, p) => (table.parameters[p][index] = value));
     values?.forEach((value, l) => (table.values[l][index] = value ?? NaN));
     margins?.forEach((margin, l) => (table.margins[l][index] = margin ?? NaN));
     for (const code of doubts) table.doubts.set(code, (table.doubts.get(code) ?? 0) + 1);
     if (error !== undefined) table.errors.set(index, error);
     table.passed[index] = margins?.every((margin) => margin !== null && margin >= 0) ? 1 : 0;
   }
-  const missing = seen.indexOf(0);
-  if (missing >= 0)
-    throw new InputError(
-      "missing-shards",
-      `shard ${(missing % journals.length) + 1} of ${journals.length} is unfinished. Run it again to resume it, then merge.`,
-    );
+  const gaveUp = new Set([...table.faults.keys()].map((index) => index % journals.length));
+  seen.forEach((judged, index) => {
+    plan.valuesOf(index).forEach((value, p) => (table.parameters[p][index] = value));
+    if (judged || table.faults.has(index)) return;
+    const shard = index % journals.length;
+    if (!gaveUp.has(shard))
+      throw new InputError(
+        "missing-shards",
+        `shard ${shard + 1} of ${journals.length} is unfinished. Run it again to resume it, then merge.`,
+      );
+    table.faults.set(index, "it was not tried, after the failures before it.");
+  });
   return table;
 }
 
@@ -92,7 +105,7 @@ function percentilesOf(plan: StudyPlan, journals: readonly string[], size: numbe
 }
 
 /** The samples that have results, from the worst: by their least margin, in standard deviations of that margin. */
-export function rankSamples({ margins, errors, passed }: Table): number[] {
+export function rankSamples({ margins, errors, faults, passed }: Table): number[] {
   const scales = margins.map((column) => deviationOf(column.filter(Number.isFinite)) || 1);
   const scores = Float64Array.from(passed, (_, i) =>
     Math.min(
@@ -102,7 +115,7 @@ export function rankSamples({ margins, errors, passed }: Table): number[] {
   return margins.length === 0
     ? []
     : range(passed.length)
-        .filter((i) => !errors.has(i))
+        .filter((i) => !errors.has(i) && !faults.has(i))
         .sort((a, b) => scores[a] - scores[b] || a - b);
 }
 
@@ -116,6 +129,7 @@ function influencesOf(plan: StudyPlan, { parameters, margins }: Table): StudySum
       return {
         parameter: name,
         limit: limit.name,
+        title: plan.titles[l],
         share: Math.max(correlation ** 2, explainedShare(x, y)),
         correlation,
       };
@@ -125,16 +139,35 @@ function influencesOf(plan: StudyPlan, { parameters, margins }: Table): StudySum
   return found.sort((a, b) => b.share - a.share);
 }
 
+const countOf = (flags: Uint8Array): number => flags.reduce((a, b) => a + b, 0);
+
+/** The yield at each point of the grid that has a verdict. */
+function gridOf(
+  { count, draws, distributions }: StudyPlan,
+  { parameters, passed, faults }: Table,
+): StudySummary["grid"] {
+  const points = count / draws;
+  return range(points > 1 && points <= MOST_GRID_POINTS ? points : 0).flatMap((point) => {
+    const first = point * draws;
+    const verdicts = range(draws).filter((draw) => !faults.has(first + draw)).length;
+    const own = distributions.flatMap(({ name, kind }, p) =>
+      kind === "grid" ? [[name, parameters[p][first]]] : [],
+    );
+    const share = countOf(passed.subarray(first, first + draws)) / verdicts;
+    return verdicts > 0 ? [{ parameters: Object.fromEntries(own), yield: share }] : [];
+  });
+}
+
 export function summarise(
   plan: StudyPlan,
   journals: readonly string[],
   table: Table,
-  frequencies: Float64Array,
   nominalBands: Float32Array,
 ): Omit<StudySummary, "worst" | "warnings"> {
-  const countOf = (flags: Uint8Array): number => flags.reduce((a, b) => a + b, 0);
   const passed = countOf(table.passed);
-  const judged = plan.limits.length > 0;
+  const { frequencies } = plan;
+  const verdicts = plan.count - table.faults.size;
+  const judged = plan.limits.length > 0 && verdicts > 0;
   const limits = plan.limits.map(({ name, measure, unit, bound }, l) => {
     const values = table.values[l].filter(Number.isFinite);
     const spread =
@@ -150,6 +183,7 @@ export function summarise(
     const margins = table.margins[l].filter(Number.isFinite);
     return {
       name,
+      title: plan.titles[l],
       measure,
       unit,
       bound,
@@ -158,28 +192,20 @@ export function summarise(
       spread,
     };
   });
-  const curves = table.errors.size < plan.count ? percentilesOf(plan, journals, nominalBands.length) : [];
+  const curves = table.errors.size < verdicts ? percentilesOf(plan, journals, nominalBands.length) : [];
   const cut = (all: ArrayLike<number>, b: number): number[] =>
     Array.from(frequencies, (_, k) => Number(all[b * frequencies.length + k].toPrecision(7)));
-  const points = plan.count / plan.draws;
-  const grid = range(judged && points > 1 && points <= MOST_GRID_POINTS ? points : 0).map((point) => ({
-    parameters: Object.fromEntries(
-      plan.distributions.flatMap(({ name, kind }, p) =>
-        kind === "grid" ? [[name, table.parameters[p][point * plan.draws]]] : [],
-      ),
-    ),
-    yield: countOf(table.passed.subarray(point * plan.draws, (point + 1) * plan.draws)) / plan.draws,
-  }));
   return {
     name: plan.name,
     samples: plan.count,
     passed,
     unsolved: table.errors.size,
-    yield: judged ? passed / plan.count : null,
-    interval: judged ? wilsonInterval(passed, plan.count) : null,
+    unjudged: table.faults.size,
+    yield: judged ? passed / verdicts : null,
+    interval: judged ? wilsonInterval(passed, verdicts) : null,
     limits,
     influences: influencesOf(plan, table),
-    grid,
+    grid: judged ? gridOf(plan, table) : [],
     frequencies: [...frequencies],
     bands: plan.bands.map((name, b) => ({
       name,

@@ -1,0 +1,54 @@
+/** The channels of a check file. */
+import type * as z from "zod";
+import { quote } from "../../common/text.js";
+import type { FitOptions } from "../../macromodel/fit/fit.js";
+import type { Band } from "../../network/sweep.js";
+import type { Field } from "../document.js";
+import { suggest } from "../suggest.js";
+import { KINDS } from "../units.js";
+import { readReference, type Reference } from "./limits.js";
+import type { channelSchema, CheckDocument, fitSchema, Resolve } from "./schema.js";
+
+type Written = z.infer<typeof channelSchema>;
+
+export interface CheckChannel extends Omit<Written, "from" | "to" | "reference" | "fit">, Band {
+  readonly name: string;
+  readonly place: string;
+  readonly reference?: Reference;
+  readonly fit?: FitOptions;
+}
+
+export function readFit(field: Field<z.infer<typeof fitSchema>> | undefined): FitOptions | undefined {
+  return field?.value;
+}
+
+function readChannel(name: string, field: Field<string | Written>, resolve: Resolve): CheckChannel {
+  const { value, place } = field;
+  if (typeof value === "string") return { name, place, input: resolve(value) };
+  const own = field.as<Written>();
+  return {
+    ...{ ...value, name, place, input: resolve(value.input) },
+    from: own.get("from").given()?.quantity(KINDS.lowFrequency),
+    to: own.get("to").given()?.positive(KINDS.frequency),
+    reference: readReference(own.get("reference").given()),
+    fit: readFit(own.get("fit").given()),
+  };
+}
+
+export function readChannels(root: Field<CheckDocument>, resolve: Resolve): CheckChannel[] {
+  const channels = root
+    .get("channels")
+    .entries()
+    .map(([name, field]) => readChannel(name, field, resolve));
+  if (channels.length === 0)
+    root.get("channels").fail("missing-key", "there is none. Name one, such as { board: board.s4p }.");
+  const names = channels.map(({ name }) => name);
+  for (const limit of root.get("limits").items()) {
+    const named = limit.value.channel;
+    if (named !== undefined && !names.includes(named))
+      limit
+        .get("channel")
+        .fail("unknown-channel", `${quote(named)} is not in "channels". ${suggest(named, names)}`);
+  }
+  return channels;
+}

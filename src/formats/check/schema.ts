@@ -1,0 +1,123 @@
+/** The keys of a check file: channels, stimuli, and limits on what is measured. */
+import * as z from "zod";
+import { DRIVES } from "../../signal/bench.js";
+import { MEASURES } from "../../signal/limits.js";
+import { type Field, mapping, quantity, readDocument, version } from "../document.js";
+
+const port = z.int().min(1);
+const portPairs = z.array(z.tuple([port, port]));
+const ports = { port: port.optional(), drive: z.enum(DRIVES).optional() };
+const loads = {
+  ...ports,
+  rise: quantity.optional(),
+  load: quantity.optional(),
+  capacitance: quantity.optional(),
+  terminations: z.record(z.string().regex(/^\d+$/), quantity).optional(),
+};
+const ends = {
+  ...loads,
+  observe: port.optional(),
+  source: quantity.optional(),
+  driver: z.string().optional(),
+  receiver: z.string().optional(),
+};
+export const stepSchema = mapping({ ...ends, stop: quantity.optional() });
+export const eyeSchema = mapping({
+  ...ends,
+  rate: quantity.optional(),
+  modulation: z.enum(["nrz", "pam4"]).optional(),
+  prbs: z.int().optional(),
+  bits: z.int().optional(),
+  method: z.enum(["superposition", "transient"]).optional(),
+  aggressors: z.array(port).optional(),
+  ffe: z.array(z.number()).optional(),
+  ctle: mapping({
+    gain: quantity.optional(),
+    zero: quantity,
+    poles: z.array(quantity).min(1).max(2),
+  }).optional(),
+  mask: mapping({ width: quantity, height: quantity, top: quantity.optional() }).optional(),
+});
+export const boundSchema = z
+  .union([z.number(), z.string(), z.array(z.tuple([quantity, quantity])).min(2)])
+  .describe("A quantity or, for a loss, corners [frequency, dB].");
+export const referenceSchema = z
+  .union([z.number(), z.string(), z.array(quantity).min(1)])
+  .describe("For losses: the reference impedance, or one for each port. 50 ohm by default.");
+const measures = Object.values(MEASURES).flatMap((own) => Object.keys(own));
+
+export const stimuliSchema = z.record(
+  z.string(),
+  mapping({
+    step: stepSchema.optional(),
+    tdr: mapping({ ...loads, stop: quantity.optional() }).optional(),
+    eye: eyeSchema.optional(),
+  }),
+);
+export const limitsSchema = z
+  .array(
+    mapping({
+      name: z.string().optional(),
+      channel: z.string().optional().describe("Every channel, if left out."),
+      stimulus: z.string().optional(),
+      measure: z.enum(measures),
+      min: boundSchema.optional(),
+      max: boundSchema.optional(),
+      ...ports,
+      observe: port.optional(),
+      reference: referenceSchema.optional(),
+      golden: z.string().optional().describe("A CSV file of time and port voltages."),
+      from: quantity.optional().describe("The start of a TDR window."),
+      to: quantity.optional(),
+    }),
+  )
+  .min(1)
+  .max(1000);
+
+export const fitSchema = mapping({
+  tolerance: z.number().positive().optional(),
+  maxOrder: z.int().min(1).optional(),
+  delay: z.enum(["auto", "off"]).optional(),
+  passivity: z.enum(["enforce", "off"]).optional(),
+  dc: z.enum(["keep", "free"]).optional(),
+  weighting: z.enum(["uniform", "balanced", "relative"]).optional(),
+  measure: z.enum(["auto", "impedance", "scattering"]).optional(),
+});
+
+export const channelSchema = mapping({
+  input: z.string(),
+  set: z.record(z.string(), quantity).optional(),
+  from: quantity.optional().describe("Drops data below this frequency, or starts the sweep there."),
+  to: quantity.optional(),
+  onePath: z.enum(["complete", "keep"]).optional(),
+  pins: z
+    .enum(["ports", "common", "pairs", "grouped"])
+    .optional()
+    .describe("The order of a subcircuit's pins."),
+  paths: portPairs.optional(),
+  pairs: portPairs.optional(),
+  reference: referenceSchema.optional(),
+  fit: fitSchema.optional(),
+});
+
+export const checkSchema = mapping({
+  $schema: z.string().optional(),
+  version,
+  name: z.string().optional(),
+  channels: z
+    .record(z.string(), z.union([z.string(), channelSchema]))
+    .optional()
+    .describe("Files, relative to this one. A study supplies its own."),
+  stimuli: stimuliSchema.optional(),
+  limits: limitsSchema,
+});
+
+/** A check file's content, for a program that builds one. */
+export type CheckDocument = z.infer<typeof checkSchema>;
+
+export function parseCheckDocument(text: string, file: string): Field<CheckDocument> {
+  return readDocument(text, checkSchema, file);
+}
+
+/** Finds a file that a check file names. */
+export type Resolve = (name: string) => string;

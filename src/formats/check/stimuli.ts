@@ -1,0 +1,83 @@
+/** The stimuli of a check or study file. */
+import type * as z from "zod";
+import type { BenchOptions } from "../../signal/bench.js";
+import type { EyeOptions } from "../../signal/eye/options.js";
+import type { StepOptions } from "../../signal/step/step.js";
+import type { Field } from "../document.js";
+import { parseResistance } from "../quantity.js";
+import { KINDS } from "../units.js";
+import type { eyeSchema, Resolve, stepSchema, stimuliSchema } from "./schema.js";
+
+/** A driver or receiver is named by its file. */
+export type Stimulus = { readonly name: string; readonly place: string } & (
+  | { readonly kind: "step" | "tdr"; readonly options: StepOptions }
+  | { readonly kind: "eye"; readonly options: EyeOptions }
+);
+
+function readBench(field: Field<z.infer<typeof stepSchema>>, resolve: Resolve): BenchOptions {
+  const { port, drive, observe, driver, receiver } = field.value;
+  const ohms = (own: Field<number | string> | undefined): number | undefined =>
+    own?.within(() => parseResistance(own.value, KINDS.resistance));
+  return {
+    port,
+    drive,
+    observe,
+    rise: field.get("rise").given()?.positive(KINDS.time),
+    source: ohms(field.get("source").given()),
+    load: ohms(field.get("load").given()),
+    capacitance: field.get("capacitance").given()?.quantity(KINDS.capacitance),
+    terminations: Object.fromEntries(
+      field
+        .get("terminations")
+        .entries()
+        .map(([key, own]) => [key, ohms(own) as number]),
+    ),
+    driver: driver && resolve(driver),
+    receiver: receiver && resolve(receiver),
+  };
+}
+
+function readEye(field: Field<z.infer<typeof eyeSchema>>, resolve: Resolve): EyeOptions {
+  const { modulation, prbs, bits, method, aggressors, ffe } = field.value;
+  const [ctle, mask] = [field.get("ctle").given(), field.get("mask").given()];
+  return {
+    ...{ ...readBench(field, resolve), modulation, prbs, bits, method, aggressors, ffe },
+    rate: field.get("rate").given()?.positive(KINDS.rate),
+    ctle: ctle && {
+      gain: ctle.get("gain").given()?.quantity(KINDS.decibels) ?? 0,
+      zero: ctle.get("zero").positive(KINDS.frequency),
+      poles: ctle
+        .get("poles")
+        .items()
+        .map((pole) => pole.positive(KINDS.frequency)),
+    },
+    mask: mask && {
+      width: mask.get("width").positive(KINDS.intervals),
+      height: mask.get("height").positive(KINDS.voltage),
+      top: mask.get("top").given()?.quantity(KINDS.intervals),
+    },
+  };
+}
+
+export function readStimulus(
+  name: string,
+  field: Field<z.infer<typeof stimuliSchema>[string]>,
+  resolve: Resolve,
+): Stimulus {
+  const kinds = (["step", "tdr", "eye"] as const).filter((kind) => field.value[kind]);
+  if (kinds.length !== 1)
+    field.fail(
+      "bad-stimulus",
+      'give exactly one of "step", "tdr" and "eye", such as "step: { rise: 50 ps }".',
+    );
+  const [kind] = kinds;
+  if (kind === "eye")
+    return { name, place: field.place, kind, options: readEye(field.get(kind).need(), resolve) };
+  const own = field.get(kind).need() as Field<z.infer<typeof stepSchema>>;
+  return {
+    name,
+    place: field.place,
+    kind,
+    options: { ...readBench(own, resolve), stop: own.get("stop").given()?.positive(KINDS.time) },
+  };
+}
