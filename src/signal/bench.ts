@@ -4,21 +4,24 @@ import { formatQuantity } from "../common/text.js";
 import { checkPort, STANDARD_REFERENCE } from "../network/network.js";
 import { farEnd, pairOf, type Topology } from "../network/topology.js";
 import { range } from "../numeric/grid.js";
-import type { Spectrum } from "../transient/inverse-fft.js";
 import type { Corners, End, Simulator, Subcircuit } from "../transient/simulator.js";
 import type { Probe } from "./waveform.js";
 
 export interface Channel {
   readonly ports: number;
-  readonly simulator: Simulator;
   readonly topology: Topology;
-  /** About when its last echo arrives, in seconds. */
-  readonly memory: number;
   /** The longest that a wave takes to cross it and come back, in seconds. */
   readonly roundTrip: number;
-  /** The top of the band that it was fitted over, in Hz, if that is known. */
+  /** The top of its band, in Hz, if that is known. */
   readonly top?: number;
-  readonly spectrum?: Spectrum;
+  readonly simulator: Simulator;
+  /** The longest time step at which that is accurate for an edge, both in seconds. */
+  readonly longestStep?: (rise: number) => number;
+  /** A quick engine for linear ends, which tells how long a run must be, and the time up to which it can tell. */
+  readonly forecast?: Simulator;
+  readonly horizon?: number;
+  /** An independent engine for linear ends, to compare a step with. */
+  readonly check?: Simulator;
 }
 
 export const DRIVES = ["single", "differential", "common"] as const;
@@ -44,7 +47,7 @@ export interface BenchOptions<Circuit = string> {
   readonly terminations?: Readonly<Record<number, number>>;
   /** Pins `in out ref`, in place of each driven port's source resistance. `in` swings from 0 to 1 V. */
   readonly driver?: Circuit;
-  /** Pins `pad ref` or `pad out ref`, in place of each observed port's load. */
+  /** Pins `pad ref` or `pad out ref`, in place of the load of each observed port and each driven lane. */
   readonly receiver?: Circuit;
 }
 
@@ -126,11 +129,13 @@ export function sourcesOf(
 }
 
 export function endsOf({ channel, options, observed }: Bench, sources: ReadonlyMap<number, Corners>): End[] {
+  const farEnds = [...sources.keys()].map((port) => farEnd(channel.topology, port));
   return range(channel.ports).map((i) => {
     const source = sources.get(i + 1);
     const watched = observed.includes(i + 1);
     const capacitance = watched ? (options.capacitance ?? 0) : 0;
-    const circuit = source ? options.driver : watched ? options.receiver : undefined;
+    const receives = watched || (farEnds.includes(i + 1) && options.terminations?.[i + 1] === undefined);
+    const circuit = source ? options.driver : receives ? options.receiver : undefined;
     if (circuit) return { kind: "subcircuit", circuit, source, capacitance };
     const resistance = options.terminations?.[i + 1] ?? (source ? options.source : options.load);
     return { kind: "linear", resistance: resistance ?? STANDARD_REFERENCE, source, capacitance };
@@ -142,12 +147,18 @@ export function kneeOf(rise: number): number {
   return 0.5 / (0.8 * rise);
 }
 
-export function edgeWarnings({ top = Infinity }: Channel, rise: number): Warning[] {
-  if (kneeOf(rise) <= top) return [];
+/** The fastest edge whose knee is within a band, rounded up to three digits. */
+export function fastestEdge(top: number): number {
+  const unit = 10 ** (Math.floor(Math.log10(kneeOf(top))) - 2);
+  return Number((Math.ceil(kneeOf(top) / unit - 1e-9) * unit).toPrecision(3));
+}
+
+export function edgeWarnings({ top = Infinity }: Pick<Channel, "top">, rise: number): Warning[] {
+  if (kneeOf(rise) <= top * (1 + 1e-9)) return [];
   const [edge, band, slowest] = [
     formatQuantity(rise, "s"),
     formatQuantity(top, "Hz"),
-    formatQuantity(kneeOf(top), "s", 3),
+    formatQuantity(fastestEdge(top), "s", 3),
   ];
   return [
     {

@@ -1,80 +1,203 @@
 /** The run of one edge through a channel: its time step, and how long it lasts. */
-import { requirePositive } from "../common/errors.js";
+import { type Control, warnEarly } from "../common/control.js";
+import { requirePositive, type Warning } from "../common/errors.js";
 import { formatQuantity } from "../common/text.js";
-import { extent, intervalOf, range } from "../numeric/grid.js";
-import { rampFromSpectrum, type Spectrum } from "../transient/inverse-fft.js";
+import { interpolate, range } from "../numeric/grid.js";
 import {
   areLinear,
   type End,
-  type LinearEnd,
   type Simulated,
+  type Simulator,
   type Waveforms,
 } from "../transient/simulator.js";
 import type { Channel } from "./bench.js";
+import { arrivalOf, endOf, hasSettled, isQuiet, LAST_PART, lengthsBetween, SETTLED } from "./settling.js";
+import { peakChange } from "./waveform.js";
 
-/** @param parts - How many steps an edge takes at least, unless the band is too narrow to pass it. */
-export function timeStepOf({ spectrum, top = Infinity }: Channel, rise: number, parts: number): number {
-  return spectrum ? Math.min(Math.max(rise / parts, 0.004 / top), spectrum.longestStep(rise)) : rise / parts;
+export interface EdgeRun {
+  readonly ends: readonly End[];
+  /** In seconds. With no `stop`, the run goes on until every port has settled. */
+  readonly rise: number;
+  readonly stop?: number;
+  /** The steps in an edge that passes the channel with its corners sharp. */
+  readonly parts: number;
+  /** The ports that are measured. */
+  readonly observed: readonly number[];
+  /** What a response that has not settled means for the result, and what to do about it. */
+  readonly ifUnsettled: string;
 }
+
+export interface Plan {
+  /** In seconds. */
+  readonly step: number;
+  readonly stop: number;
+  readonly settled: boolean;
+}
+
+/** Straight lines between samples may cut a 1 V edge's corners by this many volts. */
+const CORNER_ERROR = 5e-4;
+/** An edge that the band can pass takes at least so many steps, and a period of the band's top need not take more than so many. */
+const STEPS = { leastInEdge: 10, mostInTurn: 250, leastInRun: 50 };
+/** In edges: the shortest run, and the longest unless the user asks or the channel's round trip needs it. */
+const EDGES = { least: 12, most: 12_000 };
+/** An unsettled run ends at so many times its first length. */
+const MOST_GROWTH = 64;
+/** A run lasts at least so many arrivals, which shows the echo of the far end. */
+const LEAST_ARRIVALS = 2.5;
+/** A settled run is lengthened, by up to `most`, until it is within so many volts of where it is `ahead` times later. */
+const LEVEL = { volts: 2e-3, most: 4, ahead: 16, samples: 512 };
+/** A small signal at the observed ports settles to this part of itself, but no finer than so many volts. */
+const SMALL_SIGNAL = { part: 0.01, volts: 5e-5 };
 
 /**
- * A response has settled when nothing moves by this many volts in the last quarter of the run, and no echo is still
- * on its way: between echoes, a long line is flat at a level that is not its last.
+ * Within a band up to `top`, a ramp's curvature is at most about 2 top / rise, and straight lines between samples h
+ * apart miss by h² / 8 of that.
  */
-const SETTLED = 1e-3;
-const MOST_DOUBLINGS = 6;
-/** A run is not lengthened beyond this many steps unless the user asks. */
-const MOST_STEPS = 3e5;
-/** From this many steps on, an inverse FFT tells far sooner than the simulator that a run would be too short. */
-const LONG_RUN = 5000;
+export function timeStepOf({ longestStep, top }: Channel, rise: number, parts: number): number {
+  if (!longestStep || !top) return rise / parts;
+  const smooth = Math.min(rise / STEPS.leastInEdge, Math.sqrt((4 * CORNER_ERROR * rise) / top));
+  return Math.min(longestStep(rise), Math.max(rise / parts, smooth, 1 / (STEPS.mostInTurn * top)));
+}
 
-/** Whether no port moves within any `window` seconds, from a time to the end. */
-function isQuiet({ time, voltages }: Waveforms, from: number, window: number): boolean {
-  for (let first = intervalOf(time, from); first < time.length - 1;) {
-    const last = intervalOf(time, time[first] + window) + 1;
-    const spans = voltages.map((values) => extent(values.subarray(first, last + 1)));
-    if (!spans.every(([low, high]) => high - low < SETTLED)) return false;
-    first = last;
+/** The fastest edge that is seen: the source's own, or that of the band. */
+const edgeSeen = ({ top = Infinity }: Channel, rise: number): number => Math.max(rise, 0.4 / top);
+
+const allPorts = ({ ports }: Channel): number[] => range(ports).map((i) => i + 1);
+
+function lookAhead(
+  channel: Channel,
+  forecast: Simulator,
+  { ends, rise }: EdgeRun,
+  stop: number,
+): Promise<Simulated> {
+  return forecast.run({ ends, step: edgeSeen(channel, rise) / 4, stop, probes: allPorts(channel) });
+}
+
+/** The first of `lengths` by which the observed ports have settled in proportion to their own signal. */
+function settleSmallSignal(
+  ahead: Waveforms,
+  observed: readonly number[],
+  lengths: readonly number[],
+): number {
+  const own = { time: ahead.time, voltages: observed.map((port) => ahead.voltages[port - 1]) };
+  const peak = Math.max(...own.voltages.map((values) => Math.abs(peakChange(values))));
+  const volts = Math.min(SETTLED, Math.max(SMALL_SIGNAL.volts, SMALL_SIGNAL.part * peak));
+  return lengths.find((stop) => hasSettled(own, stop, volts)) ?? lengths[0];
+}
+
+/** Waits for a skin-effect tail, which creeps on after the run is quiet. The droop of a DC block is too slow to wait for. */
+async function reachLevel(
+  channel: Channel,
+  forecast: Simulator,
+  run: EdgeRun,
+  quiet: number,
+): Promise<number> {
+  const far = Math.min(LEVEL.ahead * quiet, channel.horizon ?? Infinity);
+  if (far < 2 * quiet) return quiet;
+  const { time, voltages } = await forecast.run({
+    ends: run.ends,
+    step: far / LEVEL.samples,
+    stop: far,
+    probes: run.observed,
+  });
+  const isNear = (stop: number): boolean =>
+    voltages.every(
+      (values) => Math.abs(interpolate(time, values, stop) - values[values.length - 1]) < LEVEL.volts,
+    );
+  return lengthsBetween(quiet, Math.min(LEVEL.most * quiet, far / 2), run.rise).find(isNear) ?? quiet;
+}
+
+/** The shortest run after which nothing moves, looking a round trip ahead. */
+async function forecastLength(
+  channel: Channel,
+  forecast: Simulator,
+  run: EdgeRun,
+): Promise<Omit<Plan, "step">> {
+  const { roundTrip } = channel;
+  const edge = edgeSeen(channel, run.rise);
+  const first = Math.max(EDGES.least * edge, roundTrip);
+  const longest = Math.min(MOST_GROWTH * first, Math.max(EDGES.most * edge, 4 * roundTrip));
+  for (let reach = Math.min(longest, 2 * first); ; reach = Math.min(longest, 3 * reach)) {
+    const ahead = await lookAhead(channel, forecast, run, reach + Math.max(roundTrip, LAST_PART * reach));
+    const least = Math.max(EDGES.least * run.rise, Math.min(reach / 2, LEAST_ARRIVALS * arrivalOf(ahead)));
+    const lengths = lengthsBetween(least, reach, run.rise);
+    const index = lengths.findIndex((stop) => hasSettled(ahead, stop));
+    if (index >= 0) {
+      const quiet = settleSmallSignal(ahead, run.observed, lengths.slice(index));
+      return { stop: await reachLevel(channel, forecast, run, quiet), settled: true };
+    }
+    if (reach === longest) return { stop: run.rise * Math.round(longest / run.rise), settled: false };
   }
-  return true;
 }
 
-function isMatched({ model }: Spectrum, ends: readonly LinearEnd[]): boolean {
-  const { references } = model(Float64Array.of(0));
-  return ends.every(({ resistance, capacitance }, i) => resistance === references[i] && capacitance === 0);
+/** The step and the length of a run between linear ends, known before it starts. */
+export async function planEdge(channel: Channel, forecast: Simulator, run: EdgeRun): Promise<Plan> {
+  const { rise, parts, stop } = run;
+  requirePositive("stop", stop);
+  const step = Math.min(timeStepOf(channel, rise, parts), (stop ?? Infinity) / STEPS.leastInRun);
+  if (stop === undefined) return { step, ...(await forecastLength(channel, forecast, run)) };
+  return {
+    step,
+    stop,
+    settled: hasSettled(await lookAhead(channel, forecast, run, stop + channel.roundTrip), stop),
+  };
 }
 
-/** Runs to `stop`, or without one until every port has settled. */
+function unsettled({ ifUnsettled }: EdgeRun, stop: number): Warning {
+  return {
+    code: "not-settled",
+    message: `The response may not have settled by ${formatQuantity(stop, "s")}, ${ifUnsettled}`,
+  };
+}
+
+/** The same sources between 50 ohm ends, whose forecast tells when waves arrive and how long the channel's own tail is. */
+async function matchedTiming(channel: Channel, run: EdgeRun): Promise<{ roundTrip: number; least: number }> {
+  const { forecast } = channel;
+  if (!forecast) return { roundTrip: channel.roundTrip, least: 0 };
+  const ends = run.ends.map(({ source }): End => ({
+    kind: "linear",
+    resistance: 50,
+    capacitance: 0,
+    source,
+  }));
+  const { stop, settled } = await forecastLength(channel, forecast, { ...run, ends });
+  const arrival = arrivalOf(await lookAhead(channel, forecast, { ...run, ends }, stop));
+  return { roundTrip: Math.min(channel.roundTrip, 2.2 * arrival), least: settled ? stop : 0 };
+}
+
+/** With no forecast of these ends, the run doubles until every port has stayed quiet for a whole round trip. */
+async function runUntilQuiet(channel: Channel, run: EdgeRun): Promise<Simulated> {
+  const { ends, rise, parts } = run;
+  requirePositive("stop", run.stop);
+  const step = Math.min(timeStepOf(channel, rise, parts), (run.stop ?? Infinity) / STEPS.leastInRun);
+  const { roundTrip, least } = await matchedTiming(channel, run);
+  const most = (EDGES.most / 2) * edgeSeen(channel, rise);
+  const guess = Math.min(most, Math.max(EDGES.least * rise, least, 1.5 * roundTrip + 4 * rise));
+  const first = run.stop ?? rise * Math.max(2, Math.round(guess / rise));
+  for (let stop = first; ; stop *= 2) {
+    const result = await channel.simulator.run({ ends, step, stop, probes: allPorts(channel) });
+    if (isQuiet(result, Math.min((1 - LAST_PART) * stop, stop - roundTrip), stop) && stop > 0.3 * roundTrip)
+      return result;
+    if (run.stop !== undefined || stop >= MOST_GROWTH * first || 2 * stop > most)
+      return { ...result, warnings: [...result.warnings, unsettled(run, endOf(result))] };
+  }
+}
+
+/** @param probes - The ports to read; by default all. */
 export async function runEdge(
   channel: Channel,
-  ends: readonly End[],
-  timing: { rise: number; stop?: number; parts: number },
+  run: EdgeRun,
+  control: Control,
+  probes: readonly number[] = allPorts(channel),
 ): Promise<Simulated> {
-  const { rise, parts } = timing;
-  const { memory, roundTrip } = channel;
-  requirePositive("stop", timing.stop);
-  const step = Math.min(timeStepOf(channel, rise, parts), (timing.stop ?? Infinity) / 50);
-  const probes = range(channel.ports).map((i) => i + 1);
-  // With a model and linear ends, an inverse FFT looks a round trip ahead. Otherwise the run must be quiet for one.
-  const linear = areLinear(ends) ? channel.spectrum : undefined;
-  const wait = linear ? 0 : roundTrip;
-  const willMove = (stop: number): boolean => {
-    if (!linear || !areLinear(ends) || (stop < LONG_RUN * step && stop > memory && isMatched(linear, ends)))
-      return false;
-    const ahead = rampFromSpectrum({ ...linear, data: undefined }, ends, rise, stop + roundTrip);
-    return !isQuiet(ahead, 0.75 * stop, 0.25 * stop);
-  };
-  const guess = Math.min(MOST_STEPS * step, Math.max(12 * rise, 1.5 * Math.max(memory, wait) + 4 * rise));
-  for (let stop = timing.stop ?? rise * Math.max(2, Math.round(guess / rise)), doublings = 0; ; stop *= 2) {
-    const isLast =
-      timing.stop !== undefined || doublings++ === MOST_DOUBLINGS || 2 * stop > MOST_STEPS * step;
-    const isEarly = stop <= 0.3 * memory || willMove(stop);
-    if (isEarly && !isLast) continue;
-    const waveforms = await channel.simulator.run({ ends, step, stop, probes });
-    if (!isEarly && isQuiet(waveforms, Math.min(0.75 * stop, stop - wait), stop)) return waveforms;
-    if (isLast) {
-      const message = `The response may not have settled by ${formatQuantity(stop, "s")}, so figures that rest on its final value are doubtful. Raise --stop.`;
-      return { ...waveforms, warnings: [...waveforms.warnings, { code: "not-settled", message }] };
-    }
+  const { forecast, simulator } = channel;
+  if (!forecast || !areLinear(run.ends)) {
+    const result = await runUntilQuiet(channel, run);
+    return { ...result, voltages: probes.map((port) => result.voltages[port - 1]) };
   }
+  const { step, stop, settled } = await planEdge(channel, forecast, run);
+  const known = settled ? [] : [unsettled(run, stop)];
+  warnEarly(control, known);
+  const result = await simulator.run({ ends: run.ends, step, stop, probes });
+  return { ...result, warnings: [...known, ...result.warnings] };
 }

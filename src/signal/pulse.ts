@@ -1,5 +1,6 @@
 /** The response to one symbol, and what follows from it when the ends are linear. */
 import { InputError } from "../common/errors.js";
+import { fourier, nextPowerOfTwo } from "../numeric/fourier.js";
 import { argMax, range } from "../numeric/grid.js";
 import { multiply, zeros } from "../numeric/matrix.js";
 
@@ -55,11 +56,12 @@ export function centreOf({ values }: PulseResponse): { centre: number; sign: num
   return { centre: (edge(-1) + edge(1)) >> 1, sign: values[peak] < 0 ? -1 : 1 };
 }
 
+/** From so many cursors on, transforms are quicker than products. Each transform is at least so many pulses long. */
+const LONG_PULSE = { cursors: 96, lengths: 4 };
 /** Intervals are summed this many at a time, as one matrix product. */
 const BATCH = 2048;
 
-/** Adds Σ amplitudes[k] · pulse(t − k intervals) to `out`, which is whole intervals long. */
-export function superpose(out: Float64Array, pulse: PulseResponse, amplitudes: Float64Array): void {
+function superposeByProduct(out: Float64Array, pulse: PulseResponse, amplitudes: Float64Array): void {
   const cursors = { rows: lengthOf(pulse), cols: SAMPLES, data: pulse.values };
   for (let first = 0; first < out.length / SAMPLES; first += BATCH) {
     const history = zeros(Math.min(BATCH, out.length / SAMPLES - first), cursors.rows);
@@ -70,4 +72,40 @@ export function superpose(out: Float64Array, pulse: PulseResponse, amplitudes: F
     const { data } = multiply(history, cursors);
     for (let at = 0; at < data.length; at++) out[first * SAMPLES + at] += data[at];
   }
+}
+
+/** Convolution by overlap-add. Two phases of the interval go through each transform, as its real and imaginary parts. */
+function superposeByTransform(out: Float64Array, pulse: PulseResponse, amplitudes: Float64Array): void {
+  const [cursors, intervals] = [lengthOf(pulse), out.length / SAMPLES];
+  const size = nextPowerOfTwo(Math.min(LONG_PULSE.lengths * cursors, intervals + cursors));
+  const hop = size - cursors + 1;
+  const kernels = range(SAMPLES / 2).map((pair) => {
+    const both = new Float64Array(2 * size);
+    for (let k = 0; k < cursors; k++)
+      both.set(pulse.values.subarray(k * SAMPLES + 2 * pair, k * SAMPLES + 2 * pair + 2), 2 * k);
+    return fourier(both, "forward");
+  });
+  const work = new Float64Array(2 * size);
+  for (let first = 0; first < Math.min(intervals, amplitudes.length); first += hop) {
+    work.fill(0);
+    amplitudes.subarray(first, first + hop).forEach((amplitude, k) => (work[2 * k] = amplitude));
+    const block = fourier(work, "forward");
+    const count = Math.min(size, intervals - first);
+    kernels.forEach((kernel, pair) => {
+      for (let at = 0; at < work.length; at += 2) {
+        work[at] = block[at] * kernel[at] - block[at + 1] * kernel[at + 1];
+        work[at + 1] = block[at] * kernel[at + 1] + block[at + 1] * kernel[at];
+      }
+      const sums = fourier(work, "inverse");
+      for (let k = 0, at = first * SAMPLES + 2 * pair; k < count; k++, at += SAMPLES) {
+        out[at] += sums[2 * k];
+        out[at + 1] += sums[2 * k + 1];
+      }
+    });
+  }
+}
+
+/** Adds Σ amplitudes[k] · pulse(t − k intervals) to `out`, which is whole intervals long. */
+export function superpose(out: Float64Array, pulse: PulseResponse, amplitudes: Float64Array): void {
+  (lengthOf(pulse) < LONG_PULSE.cursors ? superposeByProduct : superposeByTransform)(out, pulse, amplitudes);
 }

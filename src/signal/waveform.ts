@@ -1,6 +1,6 @@
 /** Sampled voltages, taken as straight between samples. */
 import type { PortWeights } from "../network/network.js";
-import { interpolate, linspace } from "../numeric/grid.js";
+import { linspace } from "../numeric/grid.js";
 import { axpy } from "../numeric/matrix.js";
 import type { Waveforms } from "../transient/simulator.js";
 
@@ -15,8 +15,23 @@ export function read({ time, voltages }: Waveforms, probe: Probe): Float64Array 
   return values;
 }
 
+/** @param times - Rising. The first and the last value are held outside the waveforms' own. */
 export function resample({ time, voltages }: Waveforms, times: Float64Array): Waveforms {
-  return { time: times, voltages: voltages.map((values) => times.map((t) => interpolate(time, values, t))) };
+  const places = new Int32Array(times.length);
+  const shares = new Float64Array(times.length);
+  for (let m = 0, k = 0; m < times.length; m++) {
+    while (k + 2 < time.length && time[k + 1] <= times[m]) k++;
+    places[m] = k;
+    const span = time[k + 1] - time[k];
+    shares[m] = span > 0 ? Math.max(0, Math.min(1, (times[m] - time[k]) / span)) : 0;
+  }
+  const between = (values: Float64Array): Float64Array => {
+    const result = new Float64Array(times.length);
+    for (let m = 0; m < times.length; m++)
+      result[m] = (1 - shares[m]) * values[places[m]] + shares[m] * values[places[m] + 1];
+    return result;
+  };
+  return { time: times, voltages: voltages.map(between) };
 }
 
 /** The waveforms at even steps of about `step`, or longer ones if there would be more than `most`. */

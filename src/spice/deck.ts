@@ -2,9 +2,10 @@
 import { InputError } from "../common/errors.js";
 import { emptyNetwork, type Network, STANDARD_REFERENCE, standardReferences } from "../network/network.js";
 import { linspace, range } from "../numeric/grid.js";
-import type { End, Simulated, Subcircuit, Transient } from "../transient/simulator.js";
-import { type EngineOptions, runNgspice } from "./runner.js";
-import { spiceNumber, wrapCard } from "./subcircuit.js";
+import type { Corners, End, Simulated, Subcircuit, Transient } from "../transient/simulator.js";
+import { behaviourArguments, type EngineOptions, runNgspice } from "./runner.js";
+import { isolate, type Scoped } from "./scope.js";
+import { NO_BREAKPOINTS, spiceNumber, wrapCard } from "./subcircuit.js";
 
 export type { Subcircuit };
 
@@ -15,6 +16,8 @@ export interface ChannelCircuit extends Subcircuit {
 
 /** Stand-ins for a short and an open, in ohms: SPICE takes no zero, and wants a path to ground. */
 const [SHORT, OPEN] = [1e-6, 1e12];
+/** A source with more corners than this is written as a function of time. */
+const MOST_PWL_CORNERS = 32;
 /** The most values that a run may return: 400 MB of them. */
 const MOST_VALUES = 5e7;
 
@@ -23,37 +26,47 @@ const MOST_VALUES = 5e7;
  * The deck bounds the step itself, so they are switched off. Only lines between internal nodes of a model are touched.
  */
 function withoutBreakpoints(text: string): string {
-  return text.replace(/^Ts\d+_\d+ .* Z0=1 TD=\S+$/gm, "$& rel=10 abs=10");
+  return text.replace(/^Ts[\d_]+ .* Z0=1 TD=\S+$/gm, `$&${NO_BREAKPOINTS}`);
 }
 
-function instanceOf({ name, pins }: Subcircuit, label: string, nodes: readonly string[]): string {
+function instanceOf(scoped: Scoped, circuit: Subcircuit, label: string, nodes: readonly string[]): string {
+  const [name, pins] = [scoped.nameOf(circuit), circuit.pins];
   return wrapCard([`X${label}`, ...nodes, ...range(pins - nodes.length).map(() => "0"), name]);
 }
 
 /** Whether an end is a receiver that is read at a pin of its own. */
 const hasOutput = (end: End): boolean => end.kind === "subcircuit" && !end.source && end.circuit.pins === 3;
 
-function cardsOf(end: End, port: number): string[] {
+/** ngspice scans a PWL source from its start at every step, which is quadratic. Its pwl() function bisects. */
+function sourceCard(port: number, node: string, corners: Corners): string {
+  if (corners.length <= MOST_PWL_CORNERS)
+    return wrapCard([
+      `V${port}`,
+      node,
+      "0",
+      "PWL(",
+      ...corners.map((corner) => corner.map(spiceNumber).join(" ")),
+      ")",
+    ]);
+  // The function carries its last slope on, so the last level is repeated.
+  const [time, volts] = corners[corners.length - 1];
+  const pairs = [...corners, [2 * time, volts]].map(
+    (corner) => `,${corner.map((value) => Number(value.toPrecision(12))).join(",")}`,
+  );
+  return wrapCard([`B${port}`, node, "0", "V=pwl(time", ...pairs, ")"]);
+}
+
+function cardsOf(scoped: Scoped, end: End, port: number): string[] {
   const { capacitance, source } = end;
   const [p, input] = [`p${port}`, `in${port}`];
-  const cards = source
-    ? [
-        wrapCard([
-          `V${port}`,
-          input,
-          "0",
-          "PWL(",
-          ...source.map((corner) => corner.map(spiceNumber).join(" ")),
-          ")",
-        ]),
-      ]
-    : [];
+  const cards = source ? [sourceCard(port, input, source)] : [];
   if (end.kind === "linear")
     cards.push(
       `R${port} ${p} ${source ? input : 0} ${spiceNumber(Math.min(OPEN, Math.max(SHORT, end.resistance)))}`,
     );
-  else if (source) cards.push(instanceOf(end.circuit, `driver${port}`, [input, p]));
-  else cards.push(instanceOf(end.circuit, `receiver${port}`, hasOutput(end) ? [p, `out${port}`] : [p]));
+  else if (source) cards.push(instanceOf(scoped, end.circuit, `driver${port}`, [input, p]));
+  else
+    cards.push(instanceOf(scoped, end.circuit, `receiver${port}`, hasOutput(end) ? [p, `out${port}`] : [p]));
   if (capacitance > 0) cards.push(`C${port} ${p} 0 ${spiceNumber(capacitance)}`);
   return cards;
 }
@@ -71,24 +84,28 @@ export async function runTransient(
     );
   }
   const nodes = probes.map((port) => (hasOutput(ends[port - 1]) ? `out${port}` : `p${port}`));
-  const definitions = new Set(ends.flatMap((end) => (end.kind === "subcircuit" ? [end.circuit.text] : [])));
+  const scoped = isolate([
+    channel,
+    ...ends.flatMap((end) => (end.kind === "subcircuit" ? [end.circuit] : [])),
+  ]);
   const deck = [
     `* nutl transient of ${channel.name}`,
-    "* Run it with: ngspice -b -r out.raw FILE",
+    ["* Run it with: ngspice", ...behaviourArguments(options), "-b -r out.raw FILE"].join(" "),
     instanceOf(
+      scoped,
       channel,
       "channel",
       ends.map((_, i) => `p${i + 1}`),
     ),
-    ...ends.flatMap((end, i) => cardsOf(end, i + 1)),
+    ...ends.flatMap((end, i) => cardsOf(scoped, end, i + 1)),
     wrapCard([".save", ...nodes.map((node) => `v(${node})`)]),
     `.tran ${spiceNumber(step)} ${spiceNumber(stop)} 0 ${spiceNumber(step)}`,
     ".options noinit",
-    ...new Set([...definitions, channel.text].map(withoutBreakpoints)),
+    withoutBreakpoints(scoped.text),
     ".end\n",
   ].join("\n");
-  const { axis, voltages } = await runNgspice({ deck, nodes, until: stop }, options);
-  return { time: axis, voltages, warnings: [] };
+  const { axis, voltages, warnings } = await runNgspice({ deck, nodes, until: stop }, options);
+  return { time: axis, voltages, warnings };
 }
 
 /** S-parameters of a subcircuit at 50 ohm, at evenly spaced frequencies, from one copy of it for each driven port. */
@@ -98,12 +115,14 @@ export async function runAc(
   options: EngineOptions,
 ): Promise<Network> {
   const n = channel.ports;
+  const scoped = isolate([channel]);
   const node = (i: number, j: number): string => `p${i + 1}_${j + 1}`;
   const nodes = range(n * n).map((e) => node(Math.floor(e / n), e % n));
   const deck = [
     `* nutl S-parameters of ${channel.name}`,
     ...range(n).flatMap((j) => [
       instanceOf(
+        scoped,
         channel,
         String(j + 1),
         range(n).map((i) => node(i, j)),
@@ -114,7 +133,7 @@ export async function runAc(
     ]),
     wrapCard([".save", ...nodes.map((name) => `v(${name})`)]),
     `.ac lin ${sweep.points} ${spiceNumber(sweep.from)} ${spiceNumber(sweep.to)}`,
-    channel.text,
+    scoped.text,
     ".end\n",
   ].join("\n");
   const { axis, voltages } = await runNgspice({ deck, nodes, until: sweep.to }, options);

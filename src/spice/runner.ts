@@ -1,16 +1,32 @@
 /** Runs ngspice as a child process, in a private folder, under a time limit. */
-import { spawn } from "node:child_process";
-import { accessSync, constants, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { accessSync, constants, mkdtempSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Control } from "../common/control.js";
-import { InputError, requireChoice, requirePositive, SimulatorError } from "../common/errors.js";
+import {
+  InputError,
+  requireChoice,
+  requirePositive,
+  SimulatorError,
+  type Warning,
+} from "../common/errors.js";
+import { adviceOn, excerpt, logWarnings } from "./log.js";
+import { execute, type Program, removeFolder } from "./process.js";
 import { parseRaw, type Plot } from "./raw.js";
 
+const ENGINES = ["auto", "direct", "native", "embedded"] as const;
+/** Values of ngspice's `ngbehavior`. The last letter applies each to the whole deck, not only to included files. */
+const BEHAVIOURS = { pspice: "psa", ltspice: "ltpsa", hspice: "hsa" };
+
 export interface EngineOptions extends Control {
-  /** `auto`, the default, takes the installed ngspice if there is one, and otherwise the embedded one. */
-  readonly engine?: "auto" | "native" | "embedded";
+  /**
+   * `direct` transforms S, and needs linear ends; `native` is the installed ngspice, and `embedded` nutl's own. `auto`,
+   * the default, takes ngspice if that is quick or is needed, the installed one if there is one, and otherwise `direct`.
+   */
+  readonly engine?: (typeof ENGINES)[number];
+  /** The simulator that the user's subcircuits were written for. It needs the installed ngspice. */
+  readonly compatibility?: keyof typeof BEHAVIOURS;
   /** The program to run; else the environment's NGSPICE, else `ngspice` on the PATH. */
   readonly ngspice?: string;
   /** In seconds, for each run; 600 by default. */
@@ -19,16 +35,11 @@ export interface EngineOptions extends Control {
   readonly onDeck?: (deck: string) => void;
 }
 
-export interface Engine {
+export interface Engine extends Program {
   readonly kind: "native" | "embedded";
-  readonly command: string;
-  readonly args: readonly string[];
 }
 
 const DEFAULT_TIMEOUT = 600;
-/** How much of ngspice's output is kept, in characters, and how many lines of it a failure shows. */
-const LOG_LENGTH = 20_000;
-const LOG_LINES = 8;
 
 function findProgram(name: string): string | undefined {
   const folders = /[\\/]/.test(name) ? [""] : (process.env.PATH ?? "").split(delimiter).filter(Boolean);
@@ -45,21 +56,39 @@ function findProgram(name: string): string | undefined {
     });
 }
 
-export function chooseEngine({
-  engine = "auto",
-  ngspice = process.env.NGSPICE || undefined,
-  timeout,
-}: EngineOptions): Engine {
-  requireChoice("engine", engine, ["auto", "native", "embedded"]);
+export function checkEngineOptions({ engine, timeout, compatibility }: EngineOptions): void {
+  requireChoice("engine", engine, ENGINES);
+  requireChoice("compatibility", compatibility, Object.keys(BEHAVIOURS));
   requirePositive("timeout", timeout);
+}
+
+/** The arguments that make the installed ngspice read another simulator's syntax. */
+export function behaviourArguments({ compatibility }: EngineOptions): string[] {
+  return compatibility ? ["-D", `ngbehavior=${BEHAVIOURS[compatibility]}`] : [];
+}
+
+/** Which ngspice runs, where one is needed. */
+export function chooseEngine(options: EngineOptions): Engine {
+  checkEngineOptions(options);
+  const { engine = "auto", ngspice = process.env.NGSPICE || undefined, compatibility } = options;
   const command = engine === "embedded" ? undefined : findProgram(ngspice ?? "ngspice");
-  if (command) return { kind: "native", command, args: ["-n", "-b", "-r", "out.raw", "deck.cir"] };
+  if (command)
+    return {
+      kind: "native",
+      command,
+      args: ["-n", ...behaviourArguments(options), "-b", "-r", "out.raw", "deck.cir"],
+    };
   if (engine === "native" || (engine === "auto" && ngspice)) {
     throw new SimulatorError(
       "no-simulator",
       `cannot find the program "${ngspice ?? "ngspice"}". Install ngspice, name it with --ngspice, or use --engine embedded.`,
     );
   }
+  if (compatibility)
+    throw new SimulatorError(
+      "no-simulator",
+      "the embedded ngspice has no compatibility modes, and lacks the XSPICE models that they need. Install ngspice, or name it with --ngspice.",
+    );
   return {
     kind: "embedded",
     command: process.execPath,
@@ -68,83 +97,16 @@ export function chooseEngine({
   };
 }
 
-/** Runs the engine until it ends, or kills it and all that it started. Resolves with its output. */
-function execute(
-  { command, args }: Engine,
-  folder: string,
-  { timeout = DEFAULT_TIMEOUT, signal }: EngineOptions,
-): Promise<string> {
-  return new Promise((done, fail) => {
-    const grouped = process.platform !== "win32";
-    // One thread is faster on circuits this small, and leaves the other cores to a study's workers.
-    const env = { ...process.env, OMP_NUM_THREADS: "1" };
-    const child = spawn(command, args, {
-      cwd: folder,
-      env,
-      stdio: ["ignore", "pipe", "pipe"],
-      detached: grouped,
-      windowsHide: true,
-    });
-    let log = "";
-    let failure: unknown;
-    const kill = (): void => {
-      try {
-        if (child.pid) process.kill(grouped ? -child.pid : child.pid, "SIGKILL");
-      } catch {
-        // It has ended already.
-      }
-    };
-    const stop = (reason: unknown): void => {
-      failure ??= reason;
-      kill();
-    };
-    const abandon = (): void => {
-      kill();
-      rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
-    };
-    // The child has a process group of its own, so a Ctrl-C reaches only this process, which must pass it on.
-    const interrupt = (name: NodeJS.Signals): void => {
-      abandon();
-      failure ??= new SimulatorError("interrupted", "ngspice was interrupted.");
-      process.off(name, interrupt);
-      if (process.listenerCount(name) === 0) process.kill(process.pid, name);
-    };
-    const abort = (): void => stop(signal?.reason);
-    const overdue = new SimulatorError(
-      "timeout",
-      `ngspice did not finish in ${timeout} s. Shorten the run, or raise --timeout.`,
+function writeDeck(folder: string, deck: string): void {
+  try {
+    writeFileSync(join(folder, "deck.cir"), deck);
+  } catch (error) {
+    const cause = (error as NodeJS.ErrnoException).code;
+    throw new SimulatorError(
+      "cannot-write",
+      `cannot write ngspice's deck in ${tmpdir()} (${cause}). Free some space, or point TMPDIR elsewhere.`,
     );
-    const timer = setTimeout(() => stop(overdue), Math.min(2 ** 31 - 1, 1000 * timeout));
-    const signals = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
-    for (const name of signals) process.on(name, interrupt);
-    process.on("exit", abandon);
-    signal?.addEventListener("abort", abort);
-    for (const stream of [child.stdout, child.stderr])
-      stream.on("data", (chunk) => (log = (log + chunk).slice(-LOG_LENGTH)));
-    child.on("error", (error) =>
-      stop(new SimulatorError("no-simulator", `cannot run ${command}: ${error.message}.`)),
-    );
-    child.on("exit", kill);
-    child.on("close", () => {
-      clearTimeout(timer);
-      for (const name of signals) process.off(name, interrupt);
-      process.off("exit", abandon);
-      signal?.removeEventListener("abort", abort);
-      if (failure) fail(failure);
-      else done(log);
-    });
-  });
-}
-
-/** The lines of a log that explain a failure: from the first complaint on, or else the last. */
-function excerpt(log: string): string {
-  const lines = log
-    .split(/[\r\n]+/)
-    .map((line) => line.trim())
-    .filter((line) => line && !/^Reference value|spinit/.test(line));
-  const first = lines.findIndex((line) => /error|too small|singular|abort|fatal|unknown/i.test(line));
-  const shown = first < 0 ? lines.slice(-LOG_LINES) : lines.slice(first, first + LOG_LINES);
-  return shown.length > 0 ? ` It said:\n${shown.map((line) => `  ${line.slice(0, 200)}`).join("\n")}` : "";
+  }
 }
 
 export interface Run {
@@ -159,7 +121,7 @@ export interface Run {
 export async function runNgspice(
   { deck, nodes, until }: Run,
   options: EngineOptions = {},
-): Promise<{ axis: Float64Array; voltages: Float64Array[] }> {
+): Promise<{ axis: Float64Array; voltages: Float64Array[]; warnings: Warning[] }> {
   const engine = chooseEngine(options);
   options.signal?.throwIfAborted();
   options.onDeck?.(deck);
@@ -174,10 +136,13 @@ export async function runNgspice(
     );
   }
   try {
-    writeFileSync(join(folder, "deck.cir"), deck);
-    const log = await execute(engine, folder, options);
+    writeDeck(folder, deck);
+    const log = await execute(engine, folder, options.timeout ?? DEFAULT_TIMEOUT, options.signal);
     const failed = (code: string, found: string): SimulatorError =>
-      new SimulatorError(code, `${found}${excerpt(log)}`);
+      new SimulatorError(
+        code,
+        `${found}${adviceOn(deck, engine.kind, options.compatibility)}${excerpt(log)}`,
+      );
     let plot: Plot | undefined;
     try {
       plot = parseRaw(readFileSync(join(folder, "out.raw"))).at(-1);
@@ -193,8 +158,8 @@ export async function runNgspice(
       throw failed("aborted", `ngspice stopped at ${reached} of ${until}.`);
     if (!voltages.every((values) => values.every(Number.isFinite)))
       throw failed("diverged", "ngspice's waveforms are not finite.");
-    return { axis, voltages };
+    return { axis, voltages, warnings: logWarnings(log) };
   } finally {
-    rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
+    removeFolder(folder);
   }
 }

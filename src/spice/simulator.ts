@@ -1,11 +1,32 @@
 /** ngspice as a `Simulator`. */
+import { announce } from "../common/control.js";
 import type { Simulator } from "../transient/simulator.js";
 import { type ChannelCircuit, runTransient } from "./deck.js";
 import { chooseEngine, type EngineOptions } from "./runner.js";
+import { countElements } from "./subcircuit.js";
+
+/** Seconds for each time step, and for each element in each step. Measured on fitted channels, on one core at 3 GHz. */
+const COST = { step: 1e-5, element: 4e-8 };
+/** The embedded engine is about so many times slower. */
+const EMBEDDED = 2;
+
+/** About how many seconds the installed ngspice takes for a transient. */
+export function ngspiceSeconds(elements: number, { step, stop }: { step: number; stop: number }): number {
+  return (stop / step) * (COST.step + COST.element * elements);
+}
 
 export function ngspiceSimulator(channel: ChannelCircuit, options: EngineOptions): Simulator {
+  const { kind } = chooseEngine(options);
+  const elements = countElements(channel.text);
   return {
-    engine: chooseEngine(options).kind,
-    run: (transient) => runTransient(channel, transient, options),
+    engine: kind,
+    run(transient) {
+      announce(
+        options,
+        "Running ngspice",
+        ngspiceSeconds(elements, transient) * (kind === "embedded" ? EMBEDDED : 1),
+      );
+      return runTransient(channel, transient, options);
+    },
   };
 }

@@ -62,12 +62,25 @@ export interface Simulated extends Waveforms {
   readonly warnings: readonly Warning[];
 }
 
-/** The installed ngspice, or the one that comes with nutl. */
-export type EngineName = "native" | "embedded";
+/** The installed ngspice, the one that comes with nutl, or the transform of S. */
+export type EngineName = "native" | "embedded" | "direct";
 
 /** An engine that is bound to one channel. */
 export interface Simulator {
   readonly engine: EngineName;
   /** Starts from the DC operating point. The result has a list for each probe, in their order. */
   run(transient: Transient): Promise<Simulated>;
+}
+
+/** The same engine, which does each distinct run only once. */
+export function remembering(simulator: Simulator): Simulator {
+  const results = new Map<string, Promise<Simulated>>();
+  return {
+    engine: simulator.engine,
+    run(transient) {
+      const key = JSON.stringify(transient);
+      if (!results.has(key)) results.set(key, simulator.run(transient));
+      return results.get(key) as Promise<Simulated>;
+    },
+  };
 }

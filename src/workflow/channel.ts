@@ -1,137 +1,37 @@
-/** Any input as a circuit that can be simulated, and the transients on it. */
+/** Steps, TDR profiles and eyes of any input. */
+import { warnEarly } from "../common/control.js";
 import { distinctWarnings, type Warning } from "../common/errors.js";
-import { controlOf } from "../common/control.js";
-import { parseQuantity } from "../formats/quantity.js";
-import { KINDS } from "../formats/units.js";
-import type { FitOptions } from "../macromodel/fit/fit.js";
-import { evaluateModel } from "../macromodel/model/model.js";
-import { longestStep, memoryOf } from "../macromodel/model/transient.js";
-import { sampleAt } from "../network/network.js";
-import { inferTopology, overrideTopology, type Topology } from "../network/topology.js";
-import type { BenchOptions, Channel } from "../signal/bench.js";
+import type { Topology } from "../network/topology.js";
+import { type BenchOptions, type Channel, DEFAULT_RISE, makeBench } from "../signal/bench.js";
 import { type EyeResult, simulateEye } from "../signal/eye/eye.js";
-import { edgeOfEye, type EyeOptions } from "../signal/eye/options.js";
-import { simulateStep, type StepOptions, type StepResult } from "../signal/step/step.js";
-import { simulateTdr, type TdrOptions, type TdrResult } from "../signal/step/tdr.js";
-import { type ChannelCircuit, runAc, type Subcircuit } from "../spice/deck.js";
-import { chooseEngine, type EngineOptions } from "../spice/runner.js";
-import { ngspiceSimulator } from "../spice/simulator.js";
-import { formatSubcircuit } from "../spice/subcircuit.js";
-import { fitInput, type Fitted } from "./fit.js";
-import { sampleModel, topologyOf } from "./info.js";
-import type { Input, InputOptions, Source } from "./input.js";
-import { openSubcircuit } from "./open-subcircuit.js";
+import { makeLanes, pulseRun } from "../signal/eye/lanes.js";
+import { checkEyeOptions, edgeOfEye, type EyeOptions } from "../signal/eye/options.js";
+import {
+  compareStep,
+  simulateStep,
+  type StepOptions,
+  type StepResult,
+  stepRun,
+} from "../signal/step/step.js";
+import { profileOf, type TdrOptions, type TdrResult, tdrStep } from "../signal/step/tdr.js";
+import type { ChannelCircuit } from "../spice/deck.js";
+import { checkEngineOptions } from "../spice/runner.js";
+import { ngspiceSeconds } from "../spice/simulator.js";
+import type { Subcircuit } from "../transient/simulator.js";
+import {
+  type ChannelContext,
+  type ChannelOptions,
+  type Demand,
+  Engines,
+  type OpenChannel as Open,
+  QUICK,
+} from "./engines.js";
+import { directChannel, ngspiceChannel } from "./model-channel.js";
+import type { Input, Source } from "./input.js";
+import { openEnds } from "./open-subcircuit.js";
 import { openInput } from "./open.js";
 
-/** `paths` and `pairs` replace those that are inferred. */
-export interface ChannelOptions extends InputOptions, EngineOptions, Partial<Topology> {
-  /** How an input that is not yet a circuit is fitted. */
-  readonly fit?: FitOptions;
-}
-
-export interface OpenChannel {
-  readonly channel: Channel & { readonly circuit: ChannelCircuit };
-  readonly warnings: readonly Warning[];
-  readonly fitted?: Fitted;
-}
-
-export function channelOf(input: Input, fitted: Fitted, options: ChannelOptions): OpenChannel["channel"] {
-  const { model, name } = fitted.result;
-  const memory = memoryOf(model);
-  const circuit = {
-    name,
-    pins: model.ports + 1,
-    ports: model.ports,
-    text: formatSubcircuit(model, { name }),
-  };
-  return {
-    circuit,
-    ports: model.ports,
-    simulator: ngspiceSimulator(circuit, options),
-    topology: topologyOf(input, fitted.data ?? sampleModel(model), options),
-    memory,
-    roundTrip: 2 * memory,
-    top: model.band[1],
-    spectrum: {
-      model: (frequencies) => evaluateModel(model, frequencies),
-      data: fitted.data,
-      longestStep: (rise) => longestStep(model, rise),
-    },
-  };
-}
-
-/** At this frequency in Hz, the phase of any line shorter than 50 m gives its delay without ambiguity. */
-const PROBE_FREQUENCY = 2e6;
-
-/** A subcircuit shows its paths and its delay in a short AC run. */
-async function probeSubcircuit(
-  input: Input & { kind: "subcircuit" },
-  options: ChannelOptions,
-): Promise<OpenChannel["channel"]> {
-  const circuit = { ...input.circuit, ports: input.ports };
-  const low = await runAc(
-    circuit,
-    { from: PROBE_FREQUENCY / 2, to: 1.5 * PROBE_FREQUENCY, points: 3 },
-    options,
-  );
-  const [before, after] = [0, 1].map((k) => sampleAt(low, k).pairs);
-  let delay = 0;
-  for (let at = 0; at < after.length; at += 2) {
-    const turn = Math.atan2(
-      before[at + 1] * after[at] - before[at] * after[at + 1],
-      before[at] * after[at] + before[at + 1] * after[at + 1],
-    );
-    if (Math.hypot(after[at], after[at + 1]) > 0.1)
-      delay = Math.max(delay, turn / (Math.PI * PROBE_FREQUENCY));
-  }
-  let topology = inferTopology(low);
-  if (!options.paths && topology.paths.length < input.ports >> 1)
-    topology = inferTopology(await runAc(circuit, { from: PROBE_FREQUENCY, to: 1e10, points: 101 }, options));
-  const band = /^\* Band: .* to ([\d.]+ [kMGT]?Hz)$/m.exec(circuit.text);
-  return {
-    circuit,
-    ports: circuit.ports,
-    simulator: ngspiceSimulator(circuit, options),
-    topology: overrideTopology(topology, input.ports, options),
-    memory: 2 * delay,
-    roundTrip: 2 * delay,
-    top: band ? parseQuantity(band[1], KINDS.frequency) : undefined,
-  };
-}
-
-export async function openChannel(
-  input: Input,
-  options: ChannelOptions & { workers?: number },
-  rise?: number,
-): Promise<OpenChannel> {
-  // A missing simulator is reported before the fit, not after it.
-  chooseEngine(options);
-  if (input.kind === "subcircuit")
-    return { channel: await probeSubcircuit(input, options), warnings: input.warnings };
-  const fitted = await fitInput(
-    input,
-    { ...options.fit, ...controlOf(options), workers: options.workers },
-    rise,
-  );
-  return { channel: channelOf(input, fitted, options), warnings: fitted.result.warnings, fitted };
-}
-
-/** Reads the driver and the receiver that options name by their files. */
-export async function withCircuits<Options extends BenchOptions>(
-  options: Options,
-): Promise<
-  Omit<Options, "driver" | "receiver"> & { driver?: Subcircuit; receiver?: Subcircuit; files: string[] }
-> {
-  const [driver, receiver] = await Promise.all(
-    [options.driver, options.receiver].map((path) => (path === undefined ? undefined : openSubcircuit(path))),
-  );
-  return {
-    ...options,
-    driver: driver?.circuit,
-    receiver: receiver?.circuit,
-    files: [...(driver?.files ?? []), ...(receiver?.files ?? [])],
-  };
-}
+export type { ChannelOptions };
 
 /** What every transient's result also says of its channel. */
 export interface ChannelFacts extends Topology {
@@ -141,40 +41,150 @@ export interface ChannelFacts extends Topology {
   readonly inputs: readonly string[];
 }
 
-async function onChannel<Result extends { warnings: readonly Warning[] }>(
-  source: Source,
-  options: ChannelOptions,
-  rise: number | undefined,
-  files: readonly string[],
-  run: (channel: Channel) => Promise<Result>,
-): Promise<Result & ChannelFacts> {
-  const input = await openInput(source, options);
-  const { channel, warnings, fitted } = await openChannel(input, options, rise);
-  const result = await run(channel);
-  return {
-    ...result,
-    ...channel.topology,
-    accepted: fitted?.result.accepted ?? true,
-    inputs: [...input.files, ...files],
-    warnings: distinctWarnings([...warnings, ...result.warnings]),
-  };
+/** What was read with a stimulus's options. */
+interface Read {
+  readonly files: readonly string[];
+  readonly warnings: readonly Warning[];
 }
 
-/** A ramp from 0 to 1 V through a channel in ngspice, measured, and checked against an inverse FFT of S. */
+/** Reads the driver and the receiver that options name by their files. */
+export async function withCircuits<Options extends BenchOptions>(
+  options: Options,
+): Promise<Omit<Options, "driver" | "receiver"> & { driver?: Subcircuit; receiver?: Subcircuit } & Read> {
+  return { ...options, ...(await openEnds(options)) };
+}
+
+function stepDemand(options: StepOptions<Subcircuit>): Demand {
+  const runOn: Demand["runOn"] = (channel) => stepRun(makeBench(channel, options), options);
+  return { runOn, runs: 1, nonlinear: Boolean(options.driver ?? options.receiver) };
+}
+
+/** However long it takes, ngspice's check of a step goes on for so many round trips, in which the first wave has passed. */
+const LEAST_CHECK = 0.6;
+
+/** The transients of one input, each by the engine that suits it. */
+export class Transients {
+  private readonly engines: Engines;
+
+  constructor(
+    private readonly input: Input,
+    private readonly options: ChannelOptions & { workers?: number },
+    private readonly context: ChannelContext,
+  ) {
+    checkEngineOptions(options);
+    this.engines = new Engines(input, options, context);
+  }
+
+  private withFacts<Result extends Pick<Read, "warnings">>(
+    result: Result,
+    open: Open,
+    read: Read,
+  ): Result & ChannelFacts {
+    return {
+      ...result,
+      ...open.channel.topology,
+      accepted: open.accepted,
+      inputs: [...this.input.files, ...read.files],
+      warnings: distinctWarnings([...open.warnings, ...read.warnings, ...result.warnings]),
+    };
+  }
+
+  private async runStep(options: StepOptions, showsSettling: boolean): Promise<StepResult & ChannelFacts> {
+    const own = await withCircuits(options);
+    warnEarly(this.options, own.warnings);
+    await this.engines.warnOfEdge(() => options.rise ?? DEFAULT_RISE);
+    const open = await this.engines.choose(stepDemand(own));
+    const control = showsSettling ? this.options : { ...this.options, onWarning: undefined };
+    return this.withFacts(await simulateStep(open.channel, own, control), open, own);
+  }
+
+  step(options: StepOptions): Promise<StepResult & ChannelFacts> {
+    return this.runStep(options, true);
+  }
+
+  /** A step that has always been through ngspice: whole if that is quick, and else for as long as is quick. */
+  async checkedStep(options: Omit<StepOptions, "driver" | "receiver">): Promise<StepResult & ChannelFacts> {
+    const step = await this.step(options);
+    if (step.engine !== "direct" || this.options.engine === "direct") return step;
+    const { elements, plan, channel: direct } = await this.engines.direct(stepDemand(options).runOn);
+    const { channel } = await this.engines.inNgspice();
+    const quick = (plan.stop * QUICK) / ngspiceSeconds(elements, plan);
+    const passed = Math.min(
+      LEAST_CHECK * direct.roundTrip,
+      (step.delay ?? 0) + 8 * (step.riseTime ?? step.rise),
+    );
+    const { warnings, ...found } = await compareStep(channel, {
+      ...options,
+      stop: Math.min(plan.stop, Math.max(quick, passed)),
+    });
+    return { ...step, ...found, warnings: distinctWarnings([...step.warnings, ...warnings]) };
+  }
+
+  async tdr(options: TdrOptions): Promise<TdrResult & ChannelFacts> {
+    const step = await this.runStep(tdrStep(options), false);
+    const { paths, pairs, accepted, inputs } = step;
+    return { ...profileOf(step), paths, pairs, accepted, inputs };
+  }
+
+  /** The channel and the engine for an eye's pulses, and its options with their subcircuits read. */
+  async openForEye(options: EyeOptions): Promise<{ open: Open; own: EyeOptions<Subcircuit> & Read }> {
+    checkEyeOptions(options);
+    const own = await withCircuits(options);
+    warnEarly(this.options, own.warnings);
+    await this.engines.warnOfEdge((top) => edgeOfEye(options, top).rise);
+    const open = await this.engines.choose({
+      runOn: (channel: Channel) => pulseRun(makeLanes(channel, own), 0),
+      runs: 1 + (options.aggressors?.length ?? 0),
+      nonlinear: Boolean(own.driver ?? own.receiver),
+      wantsNgspice: options.method === "transient",
+    });
+    return { open, own };
+  }
+
+  async eye(options: EyeOptions): Promise<EyeResult & ChannelFacts> {
+    const { open, own } = await this.openForEye(options);
+    return this.withFacts(await simulateEye(open.channel, own, this.options), open, own);
+  }
+
+  /** Its through paths and pairs. */
+  topology(): Promise<Topology> {
+    return this.engines.topology();
+  }
+
+  /** The input as ngspice runs it. */
+  async circuit(): Promise<{
+    circuit: ChannelCircuit;
+    topology: Topology;
+    top?: number;
+    warnings: readonly Warning[];
+  }> {
+    const { circuit, channel, warnings } = await this.engines.inNgspice();
+    return { circuit, topology: channel.topology, top: channel.top, warnings };
+  }
+}
+
+export function openTransients(
+  input: Input,
+  options: ChannelOptions & { workers?: number },
+  context: ChannelContext = {},
+): Transients {
+  return new Transients(input, options, context);
+}
+
+/** A ramp from 0 to 1 V through a channel, measured. A run in ngspice is checked against a transform of S. */
 export async function step(
   source: Source,
   options: StepOptions & ChannelOptions = {},
 ): Promise<StepResult & ChannelFacts> {
-  const own = await withCircuits(options);
-  return onChannel(source, options, options.rise, own.files, (channel) => simulateStep(channel, own));
+  return openTransients(await openInput(source, options), options, { rise: options.rise }).step(options);
 }
 
 /** Impedance against time, as a reflectometer shows it. */
-export function tdr(
+export async function tdr(
   source: Source,
   options: TdrOptions & ChannelOptions = {},
 ): Promise<TdrResult & ChannelFacts> {
-  return onChannel(source, options, options.rise, [], (channel) => simulateTdr(channel, options));
+  return openTransients(await openInput(source, options), options, { rise: options.rise }).tdr(options);
 }
 
 /** An eye diagram and its measurements. */
@@ -182,8 +192,28 @@ export async function eye(
   source: Source,
   options: EyeOptions & ChannelOptions = {},
 ): Promise<EyeResult & ChannelFacts> {
-  const own = await withCircuits(options);
-  return onChannel(source, options, edgeOfEye(options).rise, own.files, (channel) =>
-    simulateEye(channel, own, options),
-  );
+  const { rise } = edgeOfEye(options);
+  return openTransients(await openInput(source, options), options, { rise }).eye(options);
+}
+
+// For callers that have yet to move to openTransients.
+export type OpenChannel = {
+  channel: Channel & { circuit: ChannelCircuit };
+  warnings: readonly Warning[];
+  fitted?: { result: { accepted: boolean } };
+};
+export async function openChannel(
+  input: Input,
+  options: ChannelOptions,
+  rise?: number,
+): Promise<OpenChannel> {
+  const { channel, circuit, warnings, accepted } = await new Engines(input, options, { rise }).inNgspice();
+  return { channel: { ...channel, circuit }, warnings, fitted: { result: { accepted } } };
+}
+export function channelOf(
+  input: Input,
+  fitted: NonNullable<ChannelContext["fitted"]>,
+  options: ChannelOptions,
+): Channel {
+  return ngspiceChannel(directChannel(input, fitted, options), fitted, options).channel;
 }

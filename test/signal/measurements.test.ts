@@ -51,7 +51,7 @@ describe("step", () => {
 
     test("linear ends are simulated once, until the last echo", async () => {
       const decks = [];
-      const result = await step(long, { ...ends, onDeck: (deck) => decks.push(deck) });
+      const result = await step(long, { ...ends, rise: 3e-10, onDeck: (deck) => decks.push(deck) });
       expect(decks).toHaveLength(1);
       expect(result.finalValue).toBeCloseTo(1, 3);
       expect(Math.abs(result.overshoot - 1 / 9)).toBeLessThan(5e-3);
@@ -135,7 +135,7 @@ describe("TDR", () => {
       ["common", Math.sqrt(5e-7 / 7e-11) / 2],
     ]) {
       // prettier-ignore
-      const { time, impedance } = await tdr(pair, { drive });
+      const { time, impedance } = await tdr(pair, { drive, engine: "direct" });
       expect(Math.abs(interpolate(time, impedance, 2.5e-10) - ohms)).toBeLessThan(0.5);
     }
   });

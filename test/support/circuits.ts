@@ -29,7 +29,7 @@ export async function expectBounded(model, kinds = range(ENDS.length)) {
     ".model clamp D",
     `.save ${copies.map(({ nodes }) => `v(${nodes[0]})`).join(" ")}`,
     `.tran ${unit / 8} ${600 * unit} 0 ${unit / 8}`,
-    formatSubcircuit(model, { name: "dut" }),
+    formatSubcircuit(model, { name: "dut", simulator: "ngspice" }),
     ".end",
   ].join("\n");
   const { axis, voltages } = await runNgspice({

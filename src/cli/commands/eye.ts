@@ -36,7 +36,12 @@ function maskOf(text: string): Mask {
 
 export function addEye(program: Command): void {
   const command = withEnds(
-    transientCommand(program, "eye", "an eye diagram, and its measurements", "a quarter of a symbol"),
+    transientCommand(
+      program,
+      "eye",
+      "an eye diagram, and its measurements",
+      "a quarter of a symbol, or what the band carries",
+    ),
   )
     .option("--rate <rate>", "the bit rate (default: 10 Gbps)", quantityOf(KINDS.rate))
     .addOption(choice("--modulation <kind>", "default: nrz", ["nrz", "pam4"]))

@@ -15,9 +15,7 @@ import { run } from "../run.js";
 import { stepJson, wrote } from "../results.js";
 
 export function addStep(program: Command): void {
-  const command = withEnds(
-    transientCommand(program, "step", "a ramped step in ngspice, and its measurements", "50 ps"),
-  )
+  const command = withEnds(transientCommand(program, "step", "a ramped step, and its measurements", "50 ps"))
     .option("--stop <time>", "the end (default: when it has settled)", quantityOf(KINDS.time))
     .option("--csv <file>", "write time,v1,...,vN")
     .option("--svg <file>", "plot the step");
@@ -28,7 +26,13 @@ export function addStep(program: Command): void {
       import("../../report/plot.js"),
       import("../../report/plots.js"),
     ]);
-    const files = writeOutputs([[options.csv, () => formatWaveforms(result)], [options.svg, () => plotSvg(stepPlots(result)[0])]], result.inputs); // prettier-ignore
+    const files = writeOutputs(
+      [
+        [options.csv, () => formatWaveforms(result)],
+        [options.svg, () => plotSvg(stepPlots(result)[0])],
+      ],
+      result.inputs,
+    );
     return {
       json: { ...stepJson(result), files },
       text: [[...topologyRows(result), ...stepRows(result), ...wrote(files)]],

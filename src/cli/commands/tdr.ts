@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { formatQuantity } from "../../common/text.js";
 import { KINDS } from "../../formats/units.js";
-import { topologyRows } from "../../report/rows/transient.js";
+import { engineText, topologyRows } from "../../report/rows/transient.js";
 import type { TdrOptions } from "../../signal/step/tdr.js";
 import { writeOutputs } from "../../host/files.js";
 import { type ChannelFlags, channelOptions, transientCommand, withChannel } from "../flags/transient.js";
@@ -22,14 +22,20 @@ export function addTdr(program: Command): void {
       import("../../report/plots.js"),
     ]);
     const { time, impedance, minImpedance, maxImpedance, driven, reference } = result;
-    const files = writeOutputs([[options.csv, () => formatColumns(["time", "impedance"], [time, impedance])], [options.svg, () => plotSvg(tdrPlot(result))]], result.inputs); // prettier-ignore
+    const files = writeOutputs(
+      [
+        [options.csv, () => formatColumns(["time", "impedance"], [time, impedance])],
+        [options.svg, () => plotSvg(tdrPlot(result))],
+      ],
+      result.inputs,
+    );
     const extreme = (label: string, value: number): string[] => [
       label,
       `${formatQuantity(value, "ohm")} at ${formatQuantity(time[impedance.indexOf(value)], "s")}`,
     ];
     const rows = [
       ...topologyRows(result),
-      ["TDR", `port ${driven.join(",")}, from ${reference} ohm`],
+      ["TDR", `port ${driven.join(",")}, from ${reference} ohm, ${engineText(result.engine)}`],
       extreme("Lowest", minImpedance),
       extreme("Highest", maxImpedance),
       ...wrote(files),

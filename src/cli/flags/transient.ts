@@ -4,13 +4,26 @@ import { KINDS } from "../../formats/units.js";
 import type { FitOptions } from "../../macromodel/fit/fit.js";
 import type { ChannelOptions } from "../../workflow/channel.js";
 import { fitOptions, withFit } from "./fit.js";
-import { withSet, withTopology } from "./input.js";
+import { withInput, withTopology } from "./input.js";
+import { pinsFlag } from "./pins.js";
 import { assignments, choice, integer, quantityOf, resistance } from "./values.js";
 
 export function withEngine(command: Command): Command {
   return command
     .addOption(
-      choice("--engine <engine>", "which ngspice runs (default: auto)", ["auto", "native", "embedded"]),
+      choice("--engine <engine>", "a transform of S, or which ngspice runs (default: auto)", [
+        "auto",
+        "direct",
+        "native",
+        "embedded",
+      ]),
+    )
+    .addOption(
+      choice("--compatibility <simulator>", "what your subcircuits were written for", [
+        "pspice",
+        "ltspice",
+        "hspice",
+      ]),
     )
     .option("--ngspice <path>", "the ngspice program (or set NGSPICE)")
     .option(
@@ -29,7 +42,7 @@ export function transientCommand(program: Command, name: string, description: st
   return program
     .command(name)
     .description(description)
-    .argument("<input>", "a line file, Touchstone file, saved model or subcircuit")
+    .argument("<input>", "a line or link file, Touchstone file, saved model or subcircuit")
     .option("--port <n>", "the driven port, or either port of the driven pair (default: 1)", integer)
     .addOption(choice("--drive <mode>", "default: single", ["single", "differential", "common"]))
     .option("--rise <time>", `the edge, 0 to 100 % (default: ${rise})`, quantityOf(KINDS.time))
@@ -47,7 +60,7 @@ export function withEnds(command: Command): Command {
 }
 
 export function withChannel(command: Command): Command {
-  return withDecks(withFit(withTopology(withSet(command))));
+  return withDecks(withFit(withTopology(withInput(command)).addOption(pinsFlag())));
 }
 
 export type ChannelFlags = ChannelOptions &

@@ -12,6 +12,9 @@ export function topologyRows({ paths, pairs }: Topology): Rows {
   ];
 }
 
+export const engineText = (engine: StepResult["engine"]): string =>
+  engine === "direct" ? "direct engine" : `${engine} ngspice`;
+
 const measured = (rows: readonly (readonly [string, number | null, string])[]): Rows =>
   rows.flatMap(([label, value, unit]) => (value === null ? [] : [[label, formatMeasure(value, unit)]]));
 
@@ -19,7 +22,7 @@ export function stepRows(step: StepResult): Rows {
   return [
     [
       "Step",
-      `${formatQuantity(step.rise, "s")} ${step.drive === "single" ? "" : `${step.drive} `}edge, port ${step.driven.join(",")} to ${step.observed.join(",")}, ${step.engine} ngspice`,
+      `${formatQuantity(step.rise, "s")} ${step.drive === "single" ? "" : `${step.drive} `}edge, port ${step.driven.join(",")} to ${step.observed.join(",")}, ${engineText(step.engine)}`,
     ],
     ...measured([
       ["Final value", step.finalValue, "V"],
@@ -31,7 +34,13 @@ export function stepRows(step: StepResult): Rows {
       ["Far-end crosstalk", step.farEndCrosstalk, "V"],
       ["Skew", step.skew, "s"],
       ["Mode conversion", step.modeConversion, "V"],
-      ["Against inverse FFT", step.fftDifference, "V"],
+      [
+        step.checkedUntil
+          ? `Against ngspice, to ${formatQuantity(step.checkedUntil, "s", 2)}`
+          : "Against inverse FFT",
+        step.fftDifference,
+        "V",
+      ],
     ]),
   ];
 }
@@ -47,7 +56,7 @@ export function eyeRows(eye: EyeResult): Rows {
   return [
     [
       "Eye",
-      `${eye.modulation.toUpperCase()} at ${formatQuantity(eye.rate, "b/s")}, port ${eye.driven.join(",")} to ${eye.observed.join(",")}, ${eye.bits} bits by ${eye.method}`,
+      `${eye.modulation.toUpperCase()} at ${formatQuantity(eye.rate, "b/s")}, port ${eye.driven.join(",")} to ${eye.observed.join(",")}, ${eye.bits} bits by ${eye.method}, ${formatQuantity(eye.rise, "s")} edge, ${engineText(eye.engine)}`,
     ],
     ...measured([
       ["Height", eye.height, "V"],

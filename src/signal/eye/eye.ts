@@ -2,7 +2,7 @@
 import { checkpoint, type Control } from "../../common/control.js";
 import type { Warning } from "../../common/errors.js";
 import { sum } from "../../numeric/grid.js";
-import type { Subcircuit } from "../../transient/simulator.js";
+import type { EngineName, Subcircuit } from "../../transient/simulator.js";
 import { type Channel, type Drive, edgeWarnings } from "../bench.js";
 import { centreOf, lengthOf, type PulseResponse, SAMPLES, scalePulse, superpose } from "../pulse.js";
 import { type Density, densityOf } from "./density.js";
@@ -27,6 +27,9 @@ export interface EyeResult extends Omit<Eye, "threshold"> {
   /** How many were measured. */
   readonly bits: number;
   readonly method: "superposition" | "transient";
+  /** The edge, from 0 to 100 %, in seconds. */
+  readonly rise: number;
+  readonly engine: EngineName;
   readonly modulation: "nrz" | "pam4";
   readonly drive: Drive;
   readonly driven: readonly number[];
@@ -108,12 +111,14 @@ export async function simulateEye(
   checkEyeOptions(options);
   const linear = !options.driver && !options.receiver;
   const { rate = DEFAULT_RATE, modulation = "nrz", prbs = DEFAULT_PRBS, ctle, mask } = options;
-  const { method = linear ? "superposition" : "transient", bits = DEFAULT_BITS[method] } = options;
+  const { method: asked = linear ? "superposition" : "transient", bits = DEFAULT_BITS[asked] } = options;
+  // The direct engine's ends are linear, and between such ends a run of every bit is the superposition.
+  const method = channel.simulator.engine === "direct" ? "superposition" : asked;
   const [levels, bitsEach] = modulation === "nrz" ? [2, 1] : [4, 2];
   const lanes = makeLanes(channel, options);
 
   const responses = [];
-  for (const lane of linear ? lanes.driven.keys() : [0]) responses.push(await pulseOf(lanes, lane));
+  for (const lane of linear ? lanes.driven.keys() : [0]) responses.push(await pulseOf(lanes, lane, control));
   const pulses = responses.map(({ pulse }) => equalise(pulse, options));
   const measured = Math.ceil(bits / bitsEach);
   const traffic = trafficOf(pulses, { lanes: lanes.driven.length, levels, measured, prbs });
@@ -136,6 +141,8 @@ export async function simulateEye(
     unitInterval: lanes.interval,
     bits: measured * bitsEach,
     method,
+    rise: lanes.rise,
+    engine: channel.simulator.engine,
     modulation,
     drive,
     driven,

@@ -1,8 +1,8 @@
 /** The lanes that carry data through a channel, and what the victim's receiver sees of them. */
+import type { Control } from "../../common/control.js";
 import { InputError, type Warning } from "../../common/errors.js";
 import { formatQuantity } from "../../common/text.js";
 import { checkPort } from "../../network/network.js";
-import { interpolate } from "../../numeric/grid.js";
 import type { Corners, End, Subcircuit, Waveforms } from "../../transient/simulator.js";
 import {
   type Bench,
@@ -14,9 +14,9 @@ import {
   rampOf,
   sourcesOf,
 } from "../bench.js";
-import { runEdge, timeStepOf } from "../edge-run.js";
+import { type EdgeRun, runEdge, timeStepOf } from "../edge-run.js";
 import { pulseFromStep, type PulseResponse, requireCursors, SAMPLES } from "../pulse.js";
-import { read } from "../waveform.js";
+import { read, resample } from "../waveform.js";
 import { edgeOfEye, type EyeOptions } from "./options.js";
 import { cornersOf } from "./pattern.js";
 
@@ -34,7 +34,7 @@ export interface Lanes {
 
 export function makeLanes(channel: Channel, options: EyeOptions<Subcircuit>): Lanes {
   const bench = makeBench(channel, options);
-  const { interval, rise } = edgeOfEye(options);
+  const { interval, rise } = edgeOfEye(options, channel.top);
   if (rise > interval * (1 + 1e-9))
     throw new InputError(
       "bad-option",
@@ -52,12 +52,17 @@ export function makeLanes(channel: Channel, options: EyeOptions<Subcircuit>): La
   return { bench, interval, rise, driven: [bench.driven, ...aggressors] };
 }
 
-/** What the receiver sees over so many intervals, evenly sampled. */
+/** What the receiver sees over so many intervals, evenly sampled, from the voltages of the observed ports alone. */
 function receive({ bench, interval }: Lanes, waveforms: Waveforms, intervals: number): Float64Array {
-  const values = read(waveforms, probeOf(bench.observed, bench.drive));
-  return new Float64Array(intervals * SAMPLES).map((_, i) =>
-    interpolate(waveforms.time, values, (i * interval) / SAMPLES),
+  const values = read(
+    waveforms,
+    probeOf(
+      bench.observed.map((_, i) => i + 1),
+      bench.drive,
+    ),
   );
+  const times = new Float64Array(intervals * SAMPLES).map((_, i) => (i * interval) / SAMPLES);
+  return resample({ time: waveforms.time, voltages: [values] }, times).voltages[0];
 }
 
 function endsFor({ bench, driven }: Lanes, levelsOf: (lane: number) => Corners): End[] {
@@ -76,11 +81,28 @@ export interface LanePulse {
   readonly warnings: readonly Warning[];
 }
 
-/** The response to one symbol on a lane, counted from the victim's 0, with the others at rest. */
-export async function pulseOf(lanes: Lanes, lane: number): Promise<LanePulse> {
-  const { bench, interval, rise } = lanes;
-  const ends = endsFor(lanes, (other) => (other === lane ? rampOf(rise) : [[0, restOf(lanes)]]));
-  const { warnings, ...waveforms } = await runEdge(bench.channel, ends, { rise, parts: PARTS });
+/** One edge on a lane, counted from the victim's 0, with the others at rest. */
+export function pulseRun(lanes: Lanes, lane: number): EdgeRun {
+  const { bench, rise } = lanes;
+  return {
+    ends: endsFor(lanes, (other) => (other === lane ? rampOf(rise) : [[0, restOf(lanes)]])),
+    rise,
+    parts: PARTS,
+    observed: bench.observed,
+    ifUnsettled:
+      "so the eye leaves out any later echoes and droop. Ends nearer to the channel's impedance settle sooner.",
+  };
+}
+
+/** The response to one symbol on a lane. */
+export async function pulseOf(lanes: Lanes, lane: number, control: Control = {}): Promise<LanePulse> {
+  const { bench, interval } = lanes;
+  const { warnings, ...waveforms } = await runEdge(
+    bench.channel,
+    pulseRun(lanes, lane),
+    control,
+    bench.observed,
+  );
   const stop = waveforms.time[waveforms.time.length - 1];
   const step = receive(lanes, waveforms, requireCursors(Math.ceil(stop / interval) + 1));
   return { pulse: pulseFromStep(step, interval), middle: (step[0] + step[step.length - 1]) / 2, warnings };
@@ -99,7 +121,5 @@ export async function runEveryBit(
     stop: levels[0].length * interval,
     probes: observed,
   });
-  const byPort: Float64Array[] = [];
-  observed.forEach((port, i) => (byPort[port - 1] = voltages[i]));
-  return { values: receive(lanes, { time, voltages: byPort }, levels[0].length), warnings };
+  return { values: receive(lanes, { time, voltages }, levels[0].length), warnings };
 }

@@ -1,12 +1,12 @@
 /** What can be asked of an eye. */
 import { InputError, requireChoice, requireInteger, requirePositive } from "../../common/errors.js";
-import type { BenchOptions } from "../bench.js";
+import { type BenchOptions, fastestEdge } from "../bench.js";
 import type { Ctle, Equalisers } from "./equalise.js";
 import type { Mask } from "./measure.js";
 import { PRBS_ORDERS } from "./pattern.js";
 
 export interface EyeOptions<Circuit = string> extends BenchOptions<Circuit>, Equalisers {
-  /** In bits per second; 10e9 by default. PAM4 sends half as many symbols. The edge takes a quarter of one by default. */
+  /** In bits per second; 10e9 by default. PAM4 sends half as many symbols. The edge takes a quarter of one by default, or longer if the band is too narrow for that. */
   readonly rate?: number;
   readonly modulation?: "nrz" | "pam4";
   /** The order of the sequence: 7, 9, 11, 13, 15, 20, 23 or 31. 15 by default. */
@@ -51,12 +51,15 @@ export function checkEyeOptions(options: EyeOptions<unknown>): void {
     fail("a mask has a width of up to 1 UI, a height above 0 V, and a top no wider than its width.");
 }
 
-/** The time of a symbol and of its edge, in seconds. */
-export function edgeOfEye({ rate = DEFAULT_RATE, modulation, rise }: EyeOptions<unknown>): {
+/** The time of a symbol and of its edge, in seconds. The default edge is slowed to what a band up to `top` Hz carries. */
+export function edgeOfEye(
+  { rate = DEFAULT_RATE, modulation, rise }: EyeOptions<unknown>,
+  top?: number,
+): {
   interval: number;
   rise: number;
 } {
   requirePositive("rate", rate);
   const interval = (modulation === "pam4" ? 2 : 1) / rate;
-  return { interval, rise: rise ?? interval / 4 };
+  return { interval, rise: rise ?? Math.min(interval, Math.max(interval / 4, top ? fastestEdge(top) : 0)) };
 }

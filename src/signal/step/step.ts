@@ -1,9 +1,9 @@
-/** A ramped step through a channel in ngspice, measured and checked against the S-parameters. */
+/** A ramped step through a channel, measured, and checked against a second engine. */
+import type { Control } from "../../common/control.js";
 import type { Warning } from "../../common/errors.js";
 import { formatQuantity } from "../../common/text.js";
 import { maxAbs } from "../../numeric/matrix.js";
-import { rampFromSpectrum } from "../../transient/inverse-fft.js";
-import { areLinear, type EngineName, type Subcircuit } from "../../transient/simulator.js";
+import { areLinear, type End, type EngineName, type Subcircuit } from "../../transient/simulator.js";
 import {
   type Bench,
   type BenchOptions,
@@ -18,7 +18,7 @@ import {
   sourcesOf,
 } from "../bench.js";
 import { type EdgeMeasurements, measureEdge } from "./edge.js";
-import { runEdge } from "../edge-run.js";
+import { type EdgeRun, runEdge, timeStepOf } from "../edge-run.js";
 import { evenly, peakChange, read, resample, type Waveforms } from "../waveform.js";
 
 export interface StepOptions<Circuit = string> extends BenchOptions<Circuit> {
@@ -35,7 +35,7 @@ export interface StepMeasurements extends EdgeMeasurements {
   readonly skew: number | null;
   /** The largest magnitude of the mode that was not driven, on the observed pair, in volts. */
   readonly modeConversion: number | null;
-  /** The largest difference at any port between ngspice and an inverse FFT of S, in volts. */
+  /** The largest difference at any port between ngspice and an inverse FFT of S, in volts; null if only one ran. */
   readonly fftDifference: number | null;
 }
 
@@ -45,6 +45,8 @@ export interface StepResult extends Waveforms, StepMeasurements {
   readonly driven: readonly number[];
   readonly observed: readonly number[];
   readonly rise: number;
+  /** The time in seconds up to which ngspice was compared, if it ran for less than the whole step. */
+  readonly checkedUntil?: number;
   readonly warnings: readonly Warning[];
 }
 
@@ -89,51 +91,84 @@ function imbalance(
   };
 }
 
-export async function simulateStep(channel: Channel, options: StepOptions<Subcircuit>): Promise<StepResult> {
-  const bench = makeBench(channel, options);
-  const { rise = DEFAULT_RISE } = options;
-  const ends = endsOf(bench, sourcesOf(bench, bench.driven, rampOf(rise)));
-  const { warnings: doubts, ...waveforms } = await runEdge(channel, ends, {
+export function stepRun(bench: Bench, { rise = DEFAULT_RISE, stop }: StepOptions<unknown>): EdgeRun {
+  return {
+    ends: endsOf(bench, sourcesOf(bench, bench.driven, rampOf(rise))),
     rise,
-    stop: options.stop,
+    stop,
     parts: PARTS,
-  });
-  const warnings = [...doubts, ...edgeWarnings(channel, rise)];
+    observed: bench.observed,
+    ifUnsettled: "so figures that rest on its final value are doubtful. Raise --stop.",
+  };
+}
 
-  let fftDifference: number | null = null;
-  if (channel.spectrum && areLinear(ends)) {
-    const expected = rampFromSpectrum(
-      channel.spectrum,
-      ends,
-      rise,
-      Math.max(waveforms.time[waveforms.time.length - 1], channel.memory),
-    );
-    const found = resample(
-      waveforms,
-      expected.time.filter((t) => t <= waveforms.time[waveforms.time.length - 1]),
-    );
-    fftDifference = maxAbs(
-      found.voltages.map((values, i) => maxAbs(values.map((value, k) => value - expected.voltages[i][k]))),
-    );
-    if (!(fftDifference < DOUBTFUL_DIFFERENCE)) {
-      warnings.push({
-        code: "fft-difference",
-        message: `ngspice and an inverse FFT of S differ by ${formatQuantity(fftDifference, "V", 2)}. The fit is loose, or the ends ring for longer than the transform covers.`,
-      });
-    }
-  }
+/** The largest difference of any port from the channel's second engine, at the first one's own times. */
+async function checkAgainst(
+  { check }: Channel,
+  { ends, rise }: { ends: readonly End[]; rise: number },
+  found: Waveforms,
+): Promise<{ fftDifference: number | null; warnings: Warning[] }> {
+  if (!check || !areLinear(ends)) return { fftDifference: null, warnings: [] };
+  const probes = ends.map((_, i) => i + 1);
+  const other = await check.run({
+    ends,
+    step: rise / PARTS,
+    stop: found.time[found.time.length - 1],
+    probes,
+  });
+  // A check that has lost the ringing says nothing of ngspice.
+  if (other.warnings.length > 0) return { fftDifference: null, warnings: [] };
+  const expected = resample(other, found.time).voltages;
+  const fftDifference = maxAbs(
+    found.voltages.map((values, i) => maxAbs(values.map((value, k) => value - expected[i][k]))),
+  );
+  const message = `ngspice and an inverse FFT of S differ by ${formatQuantity(fftDifference, "V", 2)}. The fit is too loose for these ends: lower --tolerance, or use --engine direct.`;
+  return {
+    fftDifference,
+    warnings: fftDifference < DOUBTFUL_DIFFERENCE ? [] : [{ code: "fft-difference", message }],
+  };
+}
+
+/** Runs the start of a step, only to compare the channel's two engines. */
+export async function compareStep(
+  channel: Channel,
+  options: StepOptions<Subcircuit> & { stop: number },
+): Promise<Pick<StepResult, "fftDifference" | "checkedUntil" | "warnings">> {
+  const run = stepRun(makeBench(channel, options), options);
+  const { ends, rise } = run;
+  const step = Math.min(timeStepOf(channel, rise, PARTS), options.stop / PARTS);
+  const found = await channel.simulator.run({
+    ends,
+    step,
+    stop: options.stop,
+    probes: ends.map((_, i) => i + 1),
+  });
+  const { fftDifference, warnings } = await checkAgainst(channel, run, found);
+  return { fftDifference, checkedUntil: options.stop, warnings: [...found.warnings, ...warnings] };
+}
+
+export async function simulateStep(
+  channel: Channel,
+  options: StepOptions<Subcircuit>,
+  control: Control = {},
+): Promise<StepResult> {
+  const bench = makeBench(channel, options);
+  const run = stepRun(bench, options);
+  const { rise } = run;
+  const { warnings, ...waveforms } = await runEdge(channel, run, control);
+  const checked = await checkAgainst(channel, run, waveforms);
   const { drive, driven, observed } = bench;
   return {
     ...evenly(waveforms, rise / PARTS, MOST_SAMPLES),
     ...measureEdge(waveforms.time, read(waveforms, probeOf(observed, drive)), rise),
     ...crosstalk(bench, waveforms),
     ...imbalance(bench, waveforms, rise),
-    fftDifference,
+    fftDifference: checked.fftDifference,
     engine: channel.simulator.engine,
     drive,
     driven,
     observed,
     rise,
-    warnings,
+    warnings: [...warnings, ...edgeWarnings(channel, rise), ...checked.warnings],
   };
 }

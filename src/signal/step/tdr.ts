@@ -2,8 +2,9 @@
 import type { Warning } from "../../common/errors.js";
 import { STANDARD_REFERENCE } from "../../network/network.js";
 import { extent } from "../../numeric/grid.js";
-import { type Channel, type Drive, probeOf } from "../bench.js";
-import { simulateStep, type StepOptions, type StepResult } from "./step.js";
+import type { EngineName } from "../../transient/simulator.js";
+import { type Drive, probeOf } from "../bench.js";
+import type { StepOptions, StepResult } from "./step.js";
 import { read } from "../waveform.js";
 
 export type TdrOptions = Pick<
@@ -20,6 +21,7 @@ export interface TdrResult {
   readonly maxImpedance: number;
   /** The instrument's own impedance: 50 ohm, or 100 and 25 ohm for the modes of a pair. */
   readonly reference: number;
+  readonly engine: EngineName;
   readonly drive: Drive;
   readonly driven: readonly number[];
   readonly warnings: readonly Warning[];
@@ -30,7 +32,7 @@ const HIGHEST = 1e6;
 
 /** @param step - A step from matched sources. */
 export function profileOf(step: StepResult): TdrResult {
-  const { time, drive, driven, rise, warnings } = step;
+  const { time, drive, driven, rise, engine, warnings } = step;
   const reference = STANDARD_REFERENCE * { single: 1, differential: 2, common: 0.5 }[drive];
   const impedance = read(step, probeOf(driven, drive)).map((volts, k) => {
     const reflection = 2 * volts - Math.min(1, time[k] / rise);
@@ -45,13 +47,22 @@ export function profileOf(step: StepResult): TdrResult {
     minImpedance,
     maxImpedance,
     reference,
+    engine,
     drive,
     driven,
     warnings: warnings.filter(({ code }) => code !== "not-settled"),
   };
 }
 
-export async function simulateTdr(channel: Channel, options: TdrOptions): Promise<TdrResult> {
-  const { port, drive, rise, stop, load, capacitance, terminations } = options;
-  return profileOf(await simulateStep(channel, { port, drive, rise, stop, load, capacitance, terminations }));
+/** The step that a reflectometer sends: from matched sources, whatever else the options hold. */
+export function tdrStep({
+  port,
+  drive,
+  rise,
+  stop,
+  load,
+  capacitance,
+  terminations,
+}: TdrOptions): TdrOptions {
+  return { port, drive, rise, stop, load, capacitance, terminations };
 }

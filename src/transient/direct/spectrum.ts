@@ -1,0 +1,59 @@
+/** A channel's S-parameters where the direct engine needs them: on a line to the right of the imaginary axis. */
+
+/** The complex frequencies s = damping + j 2π m / period, for m from 0 up to `count`. */
+export interface Contour {
+  /** In seconds. */
+  readonly period: number;
+  readonly count: number;
+  /** In 1/s. */
+  readonly damping: number;
+}
+
+/** S at `count` points of a contour from `first` on, in the layout of a `Network`. */
+export type Sampler = (first: number, count: number) => Float64Array;
+
+export interface Spectrum {
+  /** The real reference impedance of each port, in ohms. */
+  readonly references: readonly number[];
+  /** The top of the band that was measured or fitted, and the highest frequency that can be sampled, in Hz. */
+  readonly top: number;
+  readonly reach: number;
+  /** The most points that one contour may have. */
+  readonly mostPoints: number;
+  /** S at 0 Hz. */
+  atDc(): Float64Array;
+  /** The shortest period that can be sampled, of at least so many seconds. */
+  periodFor(least: number): number;
+  /** @param columns - The ports, from 0, that a wave enters. Other columns of S may be left at zero. */
+  along(contour: Contour, columns: readonly number[]): Sampler;
+}
+
+/** The sum of two spectra. The first must take any period, and the second is taken as zero beyond its reach. */
+export function addSpectra(whole: Spectrum, part: Spectrum): Spectrum {
+  return {
+    ...whole,
+    mostPoints: Math.min(whole.mostPoints, part.mostPoints),
+    periodFor: (least) => part.periodFor(least),
+    along(contour, columns) {
+      const reached = Math.min(contour.count, Math.floor(part.reach * contour.period));
+      const [large, small] = [
+        whole.along(contour, columns),
+        part.along({ ...contour, count: reached }, columns),
+      ];
+      return (first, count) => {
+        const s = large(first, count);
+        if (first < reached)
+          small(first, Math.min(count, reached - first)).forEach((value, at) => (s[at] += value));
+        return s;
+      };
+    },
+  };
+}
+
+/**
+ * Falls from 1 at x ≤ 0 to 0 at x ≥ 1 with every derivative continuous, so its transform has no long tails.
+ * McKechan, Robinson and Sathyaprakash, Class. Quantum Grav. 27, 2010.
+ */
+export function planckTaper(x: number): number {
+  return x <= 0 ? 1 : x >= 1 ? 0 : 1 / (1 + Math.exp(1 / (1 - x) - 1 / x));
+}
