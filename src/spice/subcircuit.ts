@@ -84,7 +84,7 @@ function typicalEdge({ edge, band }: Macromodel): number {
   return edge ?? Number((2 / band[1]).toPrecision(1));
 }
 
-/** The part of an edge that no step should exceed, whatever the model, so that its corners pass through a delay within 1 mV. */
+/** The part of an edge that no step should exceed, whatever the model, so that its corners pass through a delay to about 1 mV. */
 const STEP_PER_EDGE = 0.05;
 
 function timingOf(model: Macromodel): string[] {

@@ -1,37 +1,35 @@
-import { spawnSync } from "node:child_process";
 import { describe, expect, test } from "vitest";
 import { evaluateModel, fit, formatSubcircuit, renormalise } from "../../src/index.js";
-import { largestDistance } from "../../src/numeric/complex-matrix.js";
-import { range } from "../../src/numeric/grid.js";
+import { interpolate, range } from "../../src/numeric/grid.js";
 import { maxAbs } from "../../src/numeric/matrix.js";
-import { runAc } from "../../src/spice/deck.js";
 import { runNgspice } from "../../src/spice/runner.js";
 import { spiceName } from "../../src/spice/subcircuit.js";
 import { formatKicadSymbol, formatLtspiceSymbol } from "../../src/spice/symbols.js";
+import {
+  busSegment,
+  gnucapError,
+  lineOf,
+  losslessPair,
+  modelsOfEachForm,
+  netlistOf,
+  ngspiceError,
+  noiseOf,
+  noiseOfEnds,
+  ringingError,
+} from "../cases/subcircuits.js";
 import { expectBounded } from "../support/circuits.js";
-import { engines, findProgram, scratch } from "../support/environment.js";
-import { stripline } from "../support/lines.js";
-import { randomNetwork } from "../support/random-networks.js";
+import { findProgram, ngspice, scratch } from "../support/environment.js";
 
-const plain = (
-  await fit(renormalise(randomNetwork({ seed: 4, ports: 3, resonances: 5, q: 500 }), [25, 50, 90]))
-).model;
-const delayed = (await fit(stripline({ length: 0.15, width: "0.2 mm" }))).model;
-const models = [["plain, with unequal references", plain], ["delayed", delayed]]; // prettier-ignore
-const circuitOf = (model, referencePins = "common") => ({
-  name: "dut",
-  ports: model.ports,
-  pins: model.ports + (referencePins === "common" ? 1 : model.ports),
-  text: formatSubcircuit(model, { name: "dut", referencePins }),
-});
+const models = await modelsOfEachForm();
+const [plain, delayed, modal, joined] = Object.values(models);
+const cardsOf = (model, options = {}) =>
+  netlistOf(model, options)
+    .split("\n")
+    .filter((line) => /^[A-Z]/.test(line));
+const decibels = (ratio) => Math.abs(20 * Math.log10(ratio));
 
-describe.each(models)("a model that is %s", (_name, model) => {
-  test.each(engines)("comes back from an AC run on the %s engine", async (engine) => {
-    const found = await runAc(circuitOf(model), { from: 0, to: 6e10, points: 61 }, { engine });
-    expect(largestDistance(found.s, renormalise(evaluateModel(model, found.frequencies)).s)).toBeLessThan(
-      1e-9,
-    );
-  });
+describe.each(Object.entries(models))("a model that is %s", (_name, model) => {
+  test("comes back from an AC run", async () => expect(await ngspiceError(model)).toBeLessThan(1e-9));
 
   test.each(["common", "per-port"])(
     "is the same with its %s reference pins away from ground",
@@ -49,7 +47,7 @@ describe.each(models)("a model that is %s", (_name, model) => {
         ...ports.flatMap((i) => [`R${i} n${i} ${refOf(i)} 50`, `E${i} d${i} 0 n${i} ${refOf(i)} 1`]),
         "I1 r1 n1 AC 0.04",
         ".ac lin 11 0 2e10",
-        circuitOf(model, referencePins).text,
+        netlistOf(model, { referencePins }),
         ".end",
       ].join("\n");
       const { axis, voltages } = await runNgspice({ deck, nodes: ports.map((i) => `d${i}`), until: 2e10 });
@@ -69,98 +67,124 @@ describe.each(models)("a model that is %s", (_name, model) => {
 
   test("stays bounded with open, shorted, reactive and clamped ends", () => expectBounded(model));
 
-  test("is flat, with only R, C, G and T elements and plain numbers", () => {
-    const cards = circuitOf(model)
-      .text.trim()
-      .split("\n")
-      .filter((line) => !line.startsWith("*"));
+  test("is flat, with only R, L, C, G and T elements, plain numbers and distinct names", () => {
     const number = String.raw`-?\d(\.\d+)?(e[+-]\d+)?`;
     const element = new RegExp(
-      String.raw`^([RC]\w+( \w+){2} ${number}|G\w+( \w+){4} ${number}|T\w+( \w+){4} Z0=1 TD=${number})$`,
+      String.raw`^([RLC]\w+( \w+){2} ${number}|G\w+( \w+){4} ${number}|T\w+( \w+){4} Z0=1 TD=${number})$`,
     );
-    expect(cards[0]).toBe(
+    const cards = cardsOf(model);
+    expect(netlistOf(model).match(/^[^*A-Z].*/gm)).toEqual([
       `.subckt dut ${range(model.ports)
         .map((i) => `p${i + 1}`)
         .join(" ")} ref`,
-    );
-    expect(cards.slice(1, -1).filter((card) => !element.test(card))).toEqual([]);
+      ".ends dut",
+    ]);
+    expect(cards.filter((card) => !element.test(card))).toEqual([]);
+    expect(new Set(cards.map((card) => card.split(" ")[0].toLowerCase())).size).toBe(cards.length);
   });
 
-  test.skipIf(!findProgram("gnucap"))("gives the same S in gnucap", () => {
-    const ports = range(model.ports).map((i) => `n${i + 1}`);
-    const deck = [
-      "* gnucap",
-      circuitOf(model).text,
-      `X1 ${ports.join(" ")} 0 dut`,
-      ...ports.map((node) => `R${node} ${node} 0 50`),
-      "I1 0 n1 DC 0 AC 0.04",
-      ".options numdgt=10",
-      ".print ac vr(n2) vi(n2)",
-      ".op",
-      ".ac 1e9 9e9 2e9",
-      ".end\n",
-    ];
-    const { stdout } = spawnSync("gnucap", ["-b", "deck.ckt"], {
-      cwd: scratch({ "deck.ckt": deck.join("\n") })(),
-      encoding: "utf8",
-    });
-    const scales = { G: 1e9, "": 1, u: 1e-6, n: 1e-9, p: 1e-12 };
-    const rows = stdout
-      .slice(stdout.indexOf("#Freq"))
-      .trim()
-      .split("\n")
-      .slice(1)
-      .map((line) =>
-        line
-          .trim()
-          .split(/\s+/)
-          .map((cell) => parseFloat(cell) * scales[/[Gunp]?$/.exec(cell)[0]]),
+  test("has a path at DC from every node to the reference, through R, L and T alone", () => {
+    const cards = cardsOf(model).map((card) => card.split(" "));
+    const wires = cards.flatMap(([name, a, b, c, d]) =>
+      name[0] === "T"
+        ? [
+            [a, b],
+            [c, d],
+          ]
+        : /^[RL]/.test(name)
+          ? [[a, b]]
+          : [],
+    );
+    const reached = new Set(["ref"]);
+    for (const node of reached)
+      for (const wire of wires) if (wire.includes(node)) wire.forEach((end) => reached.add(end));
+    expect(cards.flatMap(([, a, b]) => [a, b]).filter((node) => !reached.has(node))).toEqual([]);
+  });
+
+  // gnucap does not pivot, and loses digits in the lossless connection of two ports that share a node.
+  test.skipIf(!findProgram("gnucap"))("gives the same S in gnucap", () =>
+    expect(gnucapError(model, scratch()())).toBeLessThan(model.joined ? 1e-5 : 1e-9),
+  );
+});
+
+test.skipIf(!ngspice)("the embedded ngspice reads every kind of element", async () =>
+  expect(await ngspiceError(joined, { engine: "embedded" })).toBeLessThan(1e-9),
+);
+
+describe.skipIf(!ngspice)("noise", () => {
+  test("a low-loss line between 50 ohm ends has that of 25 ohm", async () => {
+    const { model } = await fit(lineOf(busSegment(1, 0.3, 1, 50)));
+    expect(decibels(noiseOf(model, 1e6, scratch()()) / 0.644e-9)).toBeLessThan(0.03);
+  });
+
+  test.each([
+    ["sharp resonances", plain],
+    ["delays", delayed],
+    ["modes", modal],
+  ])("a model with %s adds none to that of its ends", (_name, model) => {
+    for (const frequency of [1e3, 3e9])
+      expect(decibels(noiseOf(model, frequency, scratch()()) / noiseOfEnds(model, frequency))).toBeLessThan(
+        1e-4,
       );
-    const { s } = renormalise(
-      evaluateModel(
-        model,
-        rows.map(([f]) => f),
-      ),
-    );
-    expect(rows).toHaveLength(5);
-    rows.forEach(([, re, im], k) =>
-      expect(largestDistance([re, im], s.subarray(2 * (k * model.ports + 1) * model.ports))).toBeLessThan(
-        1e-6,
-      ),
-    );
+  });
+
+  test("a resistor among joined blocks keeps its own", () => {
+    const blocks = [{ kind: "R", value: 100, nodes: [1, 2] }];
+    const model = { ...joined, ports: 2, references: [50, 50], joined: { blocks, ports: [1, 2] } };
+    // 150 ohm beside 50 is 37.5.
+    expect(noiseOf(model, 1e6, scratch()())).toBeCloseTo(0.644e-9 * Math.sqrt(37.5 / 25), 11);
   });
 });
 
-test.each(engines)(
-  "1,000 bits through delays take time points in proportion, on the %s engine",
-  async (engine) => {
-    // The subcircuit goes in as written, as it would in a user's deck.
-    const pointsFor = async (bits) => {
-      const corners = range(bits).flatMap((k) => [
-        `+ ${k * 200 + 1}p ${((k * k) % 7) & 1}`,
-        `+ ${k * 200 + 51}p ${(((k + 1) * (k + 1)) % 7) & 1}`,
-      ]);
-      const deck = [
-        "* bits",
-        "V1 in 0 PWL(0 0",
-        ...corners,
-        "+ )",
-        "R1 in a 50",
-        "R2 b 0 50",
-        "R3 c 0 50",
-        "R4 d 0 50",
-        "X1 a b c d 0 dut",
-        ".save v(c)",
-        `.tran 5p ${bits * 200}p 0 5p`,
-        circuitOf(delayed).text,
-        ".end",
-      ];
-      return (await runNgspice({ deck: deck.join("\n"), nodes: ["c"], until: bits * 2e-10 }, { engine })).axis
-        .length;
+describe("dialects", () => {
+  test.each(["generic", "ngspice"] as const)(
+    "in %s, a pair with open ends rings as its lattice diagram",
+    async (dialect) =>
+      expect(await ringingError((await fit(losslessPair())).model, dialect)).toBeLessThan(1e-4),
+  );
+
+  test("ngspice's takes the steps that the deck asks for, where the generic one takes more and says so", async () => {
+    const edges = range(20).flatMap((k) => [`+ ${k * 217 + 1}p ${k & 1}`, `+ ${k * 217 + 51}p ${~k & 1}`]);
+    const stepsIn = async (simulator) => {
+      const deck = ["* bits", "V1 in 0 PWL(0 0", ...edges, "+ )", "R1 in a 10", "X1 a b c d e f 0 dut"];
+      const run = [...deck, ".save v(d)", ".tran 5p 20n 0 5p", netlistOf(modal, { simulator }), ".end"];
+      return (await runNgspice({ deck: run.join("\n"), nodes: ["d"], until: 2e-8 })).axis.length / 4000;
     };
-    expect((await pointsFor(1000)) / (await pointsFor(250))).toBeLessThan(4.4);
-  },
-);
+    expect(await stepsIn("ngspice")).toBeLessThan(1.05);
+    expect(await stepsIn("generic")).toBeGreaterThan(1.3);
+    expect(netlistOf(modal)).toMatch(/^\* .*--simulator ngspice/m);
+  });
+
+  test("they are one netlist for a model without delays, and Xyce's takes no other", () => {
+    for (const simulator of ["ngspice", "xyce"] as const)
+      expect(netlistOf(plain, { simulator })).toBe(netlistOf(plain));
+    for (const model of [delayed, modal, joined])
+      expect(() => netlistOf(model, { simulator: "xyce" })).toThrow("does not work in AC");
+    expect(() => netlistOf(plain, { simulator: "spice" })).toThrow("generic, ngspice, xyce");
+  });
+});
+
+test("a pole that a port does not use costs it no element", () => {
+  const { rows, cols, data } = plain.coefficients;
+  const unused = { rows, cols, data: data.map((value, at) => (at % plain.ports === 0 ? 0 : value)) };
+  const capacitors = (model) => cardsOf(model).filter((card) => card[0] === "C").length;
+  expect(capacitors({ ...plain, coefficients: unused })).toBe((2 / 3) * capacitors(plain));
+});
+
+test("the header's time step gives the response that a tenth of it does", async () => {
+  const netlist = netlistOf({ ...delayed, edge: 1e-10, stepError: 1.6e-3 }, { simulator: "ngspice" });
+  expect(netlist).toContain("* Edge: sized for 100 ps and slower, within 1.6 mV of 1 V\n");
+  const step = 1e-12 * Number(/Time step: at most (\S+) ps, for an edge of 100 ps/.exec(netlist)[1]);
+  const [coarse, fine] = await Promise.all(
+    [step, step / 10].map((h) => {
+      const deck = ["* step", netlist, "V1 in 0 PWL(0 0 100p 1)", "R1 in a 50", "R2 b 0 50", "X1 a b 0 dut"];
+      const run = [...deck, ".save v(b)", `.tran ${h} 4n 0 ${h}`, ".end"];
+      return runNgspice({ deck: run.join("\n"), nodes: ["b"], until: 4e-9 });
+    }),
+  );
+  const gaps = coarse.axis.map((t, k) => coarse.voltages[0][k] - interpolate(fine.axis, fine.voltages[0], t));
+  expect(maxAbs(gaps)).toBeLessThan(1.5e-3);
+});
 
 test("names and comments cannot add a line", () => {
   expect(["2 lanes", "bús-1\n.control", "", "GND"].map(spiceName)).toEqual([
