@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { evaluateModel, fit, formatSubcircuit, sParameter, solve } from "../../src/index.js";
+import { fitNetwork } from "../../src/macromodel/fit/fit.js";
 import { assessQuality } from "../../src/network/quality.js";
 import { abs, add, complex, div, polar, sub, times } from "../../src/numeric/complex.js";
 import { largestDistance } from "../../src/numeric/complex-matrix.js";
@@ -7,6 +8,8 @@ import { linspace, logspace, sum } from "../../src/numeric/grid.js";
 import { drawNormal, seededRandom } from "../../src/numeric/random.js";
 import { runAc } from "../../src/spice/deck.js";
 import { countElements } from "../../src/spice/subcircuit.js";
+import { openInput } from "../../src/workflow/open.js";
+import { solveInput } from "../../src/workflow/solve.js";
 import { codesOf, failureOf } from "../support/environment.js";
 import { idealSegment, lineFile, networkOf, stripline } from "../support/lines.js";
 import { expectWithin } from "../support/numbers.js";
@@ -15,6 +18,13 @@ import { randomNetwork } from "../support/random-networks.js";
 const band = linspace(0, 1e10, 201);
 const lowPass = (f, corner = 2e9) => div(complex(1), complex(1, f / corner));
 const zero = complex(0);
+
+/** One fit of all of a line's S, where `fit` would take its modes or segments one by one. */
+async function fitWhole(line) {
+  const { network, flights } = await solveInput(await openInput(line), { tolerance: 1e-4 }, true);
+  return fitNetwork(network, {}, flights);
+}
+const MET = { model: { passive: true }, stoppedAt: "tolerance", warnings: [] };
 
 describe("order", () => {
   test("known poles come back, and no more of them", async () => {
@@ -65,7 +75,7 @@ describe("order", () => {
 
 describe("what the data has, the model keeps", () => {
   test("a lossless DC point, and reciprocity", async () => {
-    const { model, dcError } = await fit(stripline({ length: "10 mm" }));
+    const { model, dcError } = await fitWhole(stripline({ length: "10 mm" }));
     expect(dcError).toBeLessThan(1e-5);
     expect(assessQuality(evaluateModel(model, band)).maxAsymmetry).toBe(0);
   });
@@ -149,19 +159,32 @@ describe("long lines", () => {
   const elementsOf = ({ model }) => countElements(formatSubcircuit(model, { name: "x" }));
 
   test("a metre of pair needs no more than twice the elements of 10 cm", async () => {
-    const [short, long] = [await fit(stripline({ length: 0.1 })), await fit(stripline({ length: 1 }))];
-    for (const result of [short, long]) expect(result).toMatchObject({ passive: true, toleranceMet: true });
+    const [short, long] = [
+      await fitWhole(stripline({ length: 0.1 })),
+      await fitWhole(stripline({ length: 1 })),
+    ];
+    for (const result of [short, long]) expect(result).toMatchObject(MET);
     expect(elementsOf(long)).toBeLessThanOrEqual(2 * elementsOf(short));
+  });
+
+  const bus = lineFile({
+    materials: { board: { dk: 4.3, df: 0.015 } },
+    stackup: [
+      { plane: "copper", thickness: "35 um" },
+      { dielectric: "board", thickness: "0.15 mm" },
+    ],
+    segments: [{ length: 0.2, traces: { count: 6, width: "0.25 mm", gap: "0.2 mm", thickness: "35 um" } }],
+    sweep: { to: 2e10 },
   });
 
   test.each([
     ["a lossless 30 ohm line", lineFile({ segments: [idealSegment(30, 1.5e-9)], sweep: { to: 2e10 } })],
     ["a lossy 30 ohm line", stripline({ length: 0.3, count: 1, width: "0.32 mm", df: 0.004 })],
     ["a matched lossless line", lineFile({ segments: [idealSegment(50, 2e-9)], sweep: { to: 2e10 } })],
-    ["a bus of six microstrips, 200 mm long", lineFile({ materials: { board: { dk: 4.3, df: 0.015 } }, stackup: [{ plane: "copper", thickness: "35 um" }, { dielectric: "board", thickness: "0.15 mm" }], segments: [{ length: 0.2, traces: { count: 6, width: "0.25 mm", gap: "0.2 mm", thickness: "35 um" } }], sweep: { to: 2e10 } })], // prettier-ignore
+    ["a bus of six microstrips, 200 mm long", bus],
   ])("%s meets the tolerance with delays, also between its samples", async (_name, line) => {
-    const result = await fit(line);
-    expect(result).toMatchObject({ passive: true, toleranceMet: true });
+    const result = await fitWhole(line);
+    expect(result).toMatchObject(MET);
     expect(result.model.delays.at(-1)).toBeGreaterThan(1e-9);
     const frequencies = linspace(1.7e6, 1.999e10, 777);
     expect(

@@ -46,6 +46,13 @@ export function withSubcircuit(command: Command): Command {
         "common",
         "per-port",
       ]),
+    )
+    .addOption(
+      choice("--simulator <name>", "the netlist's dialect (default: generic)", [
+        "generic",
+        "ngspice",
+        "xyce",
+      ]),
     );
 }
 

@@ -2,7 +2,7 @@
 import { fourier, nextPowerOfTwo } from "../../numeric/fourier.js";
 import { argMax, intervalOf, quantile } from "../../numeric/grid.js";
 import { fromRows, type Matrix, row } from "../../numeric/matrix.js";
-import { makeGroup, type Problem } from "../fit/problem.js";
+import { type Group, type Problem, subgroup } from "../fit/problem.js";
 
 export interface Envelope {
   readonly step: number;
@@ -55,31 +55,29 @@ const TOO_FAINT = 0.003;
 /** An entry that responds this much later than a group's first starts another. */
 const LATER = { factor: 1.3, radians: 15 };
 
-/** Splits the entries by when they first respond: reflections at once, transmissions after their time of flight. */
-export function groupByArrival(problem: Problem): { problem: Problem; arrivals: number[] } {
-  const { entries, data } = problem.groups[0];
-  const times = entries.map((_, e) => {
-    const envelope = envelopeOf(problem.omegas, fromRows([row(data, e)]), 0.5);
-    return envelope.power[argMax(envelope.power)] < (TOO_FAINT * problem.tolerance) ** 2
+/** Splits a group by when its entries first respond: reflections at once, transmissions after their time of flight. */
+function splitByArrival({ omegas, tolerance }: Problem, group: Group): { group: Group; arrival: number }[] {
+  const times = group.entries.map((_, e) => {
+    const envelope = envelopeOf(omegas, fromRows([row(group.data, e)]), 0.5);
+    return envelope.power[argMax(envelope.power)] < (TOO_FAINT * tolerance) ** 2
       ? 0
       : firstArrival(envelope, FIRST_PEAK);
   });
   const clusters: number[][] = [];
   for (const e of [...times.keys()].sort((a, b) => times[a] - times[b])) {
     const start = times[clusters.at(-1)?.[0] ?? 0];
-    if (
-      clusters.length === 0 ||
-      (times[e] > LATER.factor * start + LATER.radians && clusters.length < MOST_GROUPS)
-    )
-      clusters.push([]);
+    const isLater = times[e] > LATER.factor * start + LATER.radians;
+    if (clusters.length === 0 || (isLater && clusters.length < MOST_GROUPS)) clusters.push([]);
     clusters[clusters.length - 1].push(e);
   }
-  const groups = clusters.map((own) =>
-    makeGroup(
-      own.map((e) => entries[e]),
-      fromRows(own.map((e) => row(data, e))),
-      problem.tolerance,
-    ),
-  );
-  return { problem: { ...problem, groups }, arrivals: clusters.map((own) => times[own[0]]) };
+  return clusters.map((own) => ({ group: subgroup(group, own, tolerance), arrival: times[own[0]] }));
+}
+
+/** The problem with its groups split by arrival, and the time of each new group's. */
+export function groupByArrival(problem: Problem): { problem: Problem; arrivals: number[] } {
+  const parts = problem.groups.flatMap((group) => splitByArrival(problem, group));
+  return {
+    problem: { ...problem, groups: parts.map(({ group }) => group) },
+    arrivals: parts.map(({ arrival }) => arrival),
+  };
 }

@@ -5,7 +5,7 @@ import { dot, fromRows, row } from "../../numeric/matrix.js";
 import { envelopeOf } from "./arrivals.js";
 import { basisSize } from "../model/basis.js";
 import { simulationCost } from "../fit/cost.js";
-import { residualOf } from "../fit/least-squares.js";
+import { emphasise, residualOf } from "../fit/misfit.js";
 import { polishDelays, SHORTEST_DELAY } from "../fit/polish.js";
 import type { Problem, Shape } from "../fit/problem.js";
 import { addPoles, peaksOf, regularisationFor, relocatePoles, type Trial } from "../fit/trial.js";
@@ -44,7 +44,7 @@ interface Arrival {
 /** The strongest `count` arrivals in a group's error that no delay covers yet. */
 function arrivalsIn(problem: Problem, trial: Trial, group: number, count: number): Arrival[] {
   const { shape } = trial;
-  const residual = residualOf(problem, trial, group);
+  const residual = emphasise(residualOf(problem, trial, group), problem.groups[group].emphasis);
   const rows = Array.from({ length: residual.rows }, (_, e) => row(residual, e));
   const sizes = new Map(rows.map((values) => [values, dot(values, values)]));
   const strongest = rows

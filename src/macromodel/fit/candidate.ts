@@ -3,6 +3,7 @@ import { highestFrequency, type Network } from "../../network/network.js";
 import { argMax } from "../../numeric/grid.js";
 import { evaluateModel, type Rational, rescale } from "../model/model.js";
 import type { Enforced } from "../passivity/enforce.js";
+import type { DcPlan } from "./dc.js";
 import type { Found, Search } from "./order.js";
 import { hasDelays } from "./problem.js";
 import type { Errors } from "./residual.js";
@@ -13,10 +14,14 @@ export interface Job {
   readonly enforce: boolean;
   /** Whether the data is passive enough for the tolerance to be within reach. */
   readonly reachable: boolean;
+  /** What the model is to do below the data, if that is not simply a sample of it. */
+  readonly plan?: DcPlan;
+  /** The modes' times of flight in radians at the band's top, if the data is a known line's. */
+  readonly flights: readonly number[];
   readonly search: Search;
 }
 
-/** A model in the band's units, with its errors against the data as given. */
+/** A model in the band's units, with its errors in the measure that the fit holds. */
 export interface Candidate extends Enforced, Errors {
   /** The largest error at each sample. */
   readonly profile: Float64Array;

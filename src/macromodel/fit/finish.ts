@@ -2,11 +2,13 @@
 import { orderOf } from "../../numeric/fractions.js";
 import { type Enforced, enforcePassivity } from "../passivity/enforce.js";
 import { provePassivity } from "../passivity/proof.js";
+import { anchorDc } from "./anchor.js";
 import { type Candidate, combinedError, errorsOf, type Job, meets } from "./candidate.js";
 import { simulationCost } from "./cost.js";
 import { assemble, solveCoefficients } from "./least-squares.js";
+import { misfitOfModel } from "./misfit.js";
 import type { Found } from "./order.js";
-import { type Problem, reweight } from "./problem.js";
+import { hasEmphasis, type Problem, reweight } from "./problem.js";
 import { shortfall } from "./residual.js";
 import { addSparePoles, functionsOf } from "./trial.js";
 
@@ -25,16 +27,18 @@ const OUTLIERS = { crest: 6, level: 0.4, functions: 500 };
 /** Short of the tolerance, a lower largest error may cost this factor in rms. */
 const RMS_PRICE = 1.03;
 
-async function candidateOf(job: Job, problem: Problem, found: Found): Promise<Candidate> {
-  const { shape, rms } = found.trial;
+async function candidateOf(job: Job, given: Problem, found: Found): Promise<Candidate> {
+  const { problem, shape } = anchorDc(job.plan, given, found.trial, found.spared ?? found.trial.shape);
   const asFitted = (): Enforced => {
     const model = assemble(problem, solveCoefficients(problem, shape));
     return { model, proof: provePassivity(model) };
   };
-  const enforced = job.enforce
-    ? await enforcePassivity(problem, shape, Math.max(problem.tolerance, 2 * rms), job.search)
+  const scale = Math.max(problem.tolerance, 2 * found.trial.rms);
+  const { model, proof } = job.enforce
+    ? await enforcePassivity(problem, shape, scale, job.search)
     : asFitted();
-  return { ...enforced, ...errorsOf(enforced.model, job.data), found, cost: simulationCost(problem, shape) };
+  const { rms, max, profile } = hasEmphasis(given) ? misfitOfModel(given, model) : errorsOf(model, job.data);
+  return { model, proof, rms, max, profile, found, cost: simulationCost(problem, shape) };
 }
 
 /** Whether enforcement, rather than the fit, is why the tolerance is missed. */
@@ -52,9 +56,13 @@ async function withSparePoles(job: Job, problem: Problem, start: Candidate): Pro
   let best = start;
   for (let round = 0; round < SPARE.rounds && isSpoiltByEnforcement(best, tolerance); round++) {
     const { found, profile } = best;
-    const shape = addSparePoles(problem, { ...found.trial, profile }, round);
+    const shape = addSparePoles(
+      problem,
+      { ...found.trial, shape: found.spared ?? found.trial.shape, profile },
+      round,
+    );
     if (orderOf(shape.poles) > job.search.maxOrder) break;
-    const next = await candidateOf(job, problem, { ...found, trial: { ...found.trial, shape } });
+    const next = await candidateOf(job, problem, { ...found, spared: shape });
     if (meets(best, tolerance) && !meets(next, tolerance)) break;
     if (shortfall(next, tolerance) > 1 && combinedError(next) > SPARE.gain * combinedError(best)) break;
     best = next;
@@ -66,10 +74,9 @@ async function withSparePoles(job: Job, problem: Problem, start: Candidate): Pro
 async function withLowerPeak(job: Job, problem: Problem, start: Candidate): Promise<Candidate> {
   const { tolerance } = problem;
   const { found } = start;
-  const isNear =
-    job.reachable &&
-    (job.search.insist || found.stop === "tolerance") &&
-    start.max < NEAR_MISS.reach * tolerance;
+  const missesOnlyAtPeaks =
+    job.search.insist || found.stop === "tolerance" || shortfall({ rms: start.rms, max: 0 }, tolerance) <= 1;
+  const isNear = job.reachable && missesOnlyAtPeaks && start.max < NEAR_MISS.reach * tolerance;
   const hasOutliers = start.max > OUTLIERS.crest * start.rms && functionsOf(found.trial) < OUTLIERS.functions;
   const rounds = isNear ? NEAR_MISS.rounds : Number(hasOutliers);
   let [best, latest, weighted] = [start, start, problem];

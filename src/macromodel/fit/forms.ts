@@ -2,8 +2,8 @@
  * The choice between a plain model and one with delays. `better` makes it. All else here only saves time, by not
  * making a candidate that could not win.
  */
-import { argMax } from "../../numeric/grid.js";
-import { dot } from "../../numeric/matrix.js";
+import { argMax, range } from "../../numeric/grid.js";
+import { dot, fromRows, row } from "../../numeric/matrix.js";
 import { envelopeOf } from "../delays/arrivals.js";
 import { type DelayedFit, type DelayedStart, searchDelays, startDelays } from "../delays/search.js";
 import { better, type Candidate, type Job, meets } from "./candidate.js";
@@ -44,7 +44,8 @@ const STRONG = { tolerances: 3, power: 0.01 };
 
 /** Turns of phase over the band, up to the last strong arrival and up to the last that matters at all. */
 function turnsOf({ omegas, groups, tolerance }: Problem): { strong: number; faint: number } {
-  const { step, power } = envelopeOf(omegas, groups[0].components, 0.25);
+  const responses = groups.flatMap(({ components }) => range(components.rows).map((r) => row(components, r)));
+  const { step, power } = envelopeOf(omegas, fromRows(responses), 0.25);
   const until = (least: number): number =>
     (power.findLastIndex((value) => value > least) * step * (1 - omegas[0])) / (2 * Math.PI);
   return {
@@ -57,14 +58,13 @@ function turnsOf({ omegas, groups, tolerance }: Problem): { strong: number; fain
 async function asLine(
   job: Job,
   problem: Problem,
-  flights: readonly number[],
 ): Promise<{ start: DelayedStart; turns: number } | undefined> {
   const { strong, faint } = turnsOf(problem);
   const hasLateEcho = faint > TURNS.tooMany;
   const turns = hasLateEcho ? Math.max(strong, faint / 2) : strong;
   if (turns < (job.reachable ? TURNS.fewest : TURNS.fewestIfActive) || problem.omegas[0] > BAND_PASS)
     return undefined;
-  const start = await startDelays(problem, flights, hasLateEcho ? 0 : Math.PI * TURNS.fewest);
+  const start = await startDelays(problem, job.flights, hasLateEcho ? 0 : Math.PI * TURNS.fewest);
   const size = Math.sqrt(dot(job.data.s, job.data.s) / (job.data.s.length / 2));
   return start && (turns >= TURNS.long || start.trial.rms <= LEFT_BY_FLIGHT * size)
     ? { start, turns }
@@ -119,9 +119,9 @@ async function plainRival(
 }
 
 /** One candidate of each form that could win. Whichever is likelier to is made first, and bounds the search for the other. */
-async function candidatesOf(job: Job, problem: Problem, flights: readonly number[]): Promise<Candidate[]> {
+async function candidatesOf(job: Job, problem: Problem): Promise<Candidate[]> {
   // 1. What is no line gets a plain model.
-  const line = await asLine(job, problem, flights);
+  const line = await asLine(job, problem);
   if (!line) return [await fitPlain(job, problem)];
   const { start, turns } = line;
 
@@ -144,12 +144,7 @@ async function candidatesOf(job: Job, problem: Problem, flights: readonly number
   return plain ? [plain, delayed] : [delayed];
 }
 
-/** @param flights - The modes' times of flight in radians at the band's top, if the line is known. */
-export async function fitBestForm(
-  job: Job,
-  problem: Problem,
-  flights: readonly number[],
-): Promise<Candidate> {
-  const candidates = await candidatesOf(job, problem, flights);
+export async function fitBestForm(job: Job, problem: Problem): Promise<Candidate> {
+  const candidates = await candidatesOf(job, problem);
   return candidates.reduce((best, next) => better(best, next, problem.tolerance));
 }

@@ -1,12 +1,12 @@
 /** The coefficients that fit best for given poles and delays. */
 import { addOuterProduct, solveLower } from "../../numeric/factor.js";
 import { sortedDistinct } from "../../numeric/grid.js";
-import { addTo, column, dot, type Matrix, maxAbs, multiply, row, zeros } from "../../numeric/matrix.js";
-import { type Distance, distanceOf, orderOf } from "../../numeric/fractions.js";
-import { type Basis, basisAt, basisSize, sumBasis, sumsOf, termOffsets } from "../model/basis.js";
+import { addTo, column, dot, type Matrix, multiply, row, zeros } from "../../numeric/matrix.js";
+import { orderOf } from "../../numeric/fractions.js";
+import { type Basis, basisAt, basisSize, sumBasis, termOffsets } from "../model/basis.js";
 import type { Rational } from "../model/model.js";
 import { factorsOf, projectionsOf } from "./normal-equations.js";
-import type { Problem, Shape } from "./problem.js";
+import { type Problem, type Samples, samplesOf, type Shape } from "./problem.js";
 
 /** A kept DC sample counts this many times all the others together, in amplitude. */
 const DC_WEIGHT = 1000;
@@ -17,13 +17,13 @@ export interface Solution {
   readonly groups: readonly { readonly l: Matrix; readonly coefficients: Matrix }[];
 }
 
-function fitRows(problem: Problem, basis: Basis, l: Matrix, rows: Matrix): Matrix {
-  return solveLower(l, projectionsOf(basis, rows, problem), "LLt");
+function fitRows(samples: Samples, basis: Basis, l: Matrix, rows: Matrix): Matrix {
+  return solveLower(l, projectionsOf(basis, rows, samples), "LLt");
 }
 
 /** Gives the DC sample its great weight, in place. It would swamp the other samples in the normal equations. */
 function holdDc(
-  { weights }: Problem,
+  { weights }: Samples,
   { poles, delays }: Basis,
   l: Matrix,
   coefficients: Matrix,
@@ -45,55 +45,20 @@ function holdDc(
 export function solveCoefficients(problem: Problem, shape: Shape): Solution {
   const groups = factorsOf(problem, shape).map((l, g) => {
     const [basis, { data }] = [{ poles: shape.poles, delays: shape.delays[g] }, problem.groups[g]];
-    const coefficients = fitRows(problem, basis, l, data);
-    if (problem.keepDc) holdDc(problem, basis, l, coefficients, data);
+    const samples = samplesOf(problem, g);
+    const coefficients = fitRows(samples, basis, l, data);
+    if (problem.keepDc) holdDc(samples, basis, l, coefficients, data);
     return { l, coefficients };
   });
   return { shape, groups };
 }
 
-export interface Misfit extends Omit<Distance, "square"> {
-  readonly rms: number;
-  readonly max: number;
-}
-
-export function misfitOf(problem: Problem, { shape, groups }: Solution): Misfit {
-  const parts = problem.groups.map(({ data, entries }, g) => ({
-    sums: sumsOf({ poles: shape.poles, delays: shape.delays[g] }, groups[g].coefficients),
-    data,
-    scales: entries.map(({ emphasis }) => emphasis),
-    counts: entries.map(({ places }) => places.length),
-  }));
-  const { square, profile, correlation } = distanceOf(shape.poles, parts, problem.omegas);
-  return {
-    rms: Math.sqrt(square / profile.length) / problem.ports,
-    max: maxAbs(profile),
-    profile,
-    correlation,
-  };
-}
-
-/** Model minus data, with a row for each entry of a group. */
-export function residualOf(
-  { omegas, groups }: Problem,
-  { shape, groups: solved }: Solution,
-  g: number,
-): Matrix {
-  const values = sumBasis(
-    { poles: shape.poles, delays: shape.delays[g] },
-    solved[g].coefficients,
-    omegas,
-    "entry",
-  );
-  return addTo({ ...groups[g].data, data: values }, groups[g].data, -1);
-}
-
 /** What the best fit of the components leaves, as one vector: the quantity that poles and delays are polished on. */
 export function projectionResidual(problem: Problem, shape: Shape): Float64Array {
-  const { omegas, weights } = problem;
   const parts = factorsOf(problem, shape).map((l, g) => {
+    const { omegas, weights } = samplesOf(problem, g);
     const [basis, { components }] = [{ poles: shape.poles, delays: shape.delays[g] }, problem.groups[g]];
-    const values = sumBasis(basis, fitRows(problem, basis, l, components), omegas, "entry");
+    const values = sumBasis(basis, fitRows({ omegas, weights }, basis, l, components), omegas, "entry");
     for (let at = 0; at < values.length; at++)
       values[at] = (values[at] - components.data[at]) * weights[(at >> 1) % weights.length];
     return values;

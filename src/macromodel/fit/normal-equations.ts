@@ -10,7 +10,7 @@ import { linspace, logspace } from "../../numeric/grid.js";
 import { dot, type Matrix, multiply, zeros } from "../../numeric/matrix.js";
 import { type Block, type Moments, momentsOf, productsOf } from "../../numeric/moments.js";
 import { type Basis, basisSize, termOffsets } from "../model/basis.js";
-import type { Problem, Shape } from "./problem.js";
+import { type Problem, type Samples, samplesOf, type Shape } from "./problem.js";
 
 /** A coefficient of 1 costs this part of the shape's regularisation, which keeps terms from cancelling at great size. */
 const RIDGE_WEIGHT = 0.1;
@@ -37,10 +37,11 @@ export function factorsOf(problem: Problem, { poles, delays: lists, regularisati
   const penalty = (total * regularisation * regularisation * 2) / values.cols;
   const ones = zeros(1, 2 * omegas.length);
   for (let k = 0; k < omegas.length; k++) ones.data[2 * k] = 1;
-  return lists.map((delays) => {
+  return lists.map((delays, g) => {
+    const samples = samplesOf(problem, g);
     const offsets = termOffsets({ poles, delays });
     const gaps = delays.flatMap((delay, t) => delays.slice(0, t).map((earlier) => delay - earlier));
-    const [[own], ...between] = momentsOf(poles, [0, ...gaps], ones, problem);
+    const [[own], ...between] = momentsOf(poles, [0, ...gaps], ones, samples);
     let next = 0;
     // Only the lower triangle is read.
     const blocks = delays.flatMap((delay, t) =>
@@ -60,17 +61,18 @@ export function factorsOf(problem: Problem, { poles, delays: lists, regularisati
         for (let j = 0; j <= i; j++) gram.data[to + j] += penalty * outside.data[from + j];
       }
     }
-    const l = ridgedCholesky(gram, total * Math.max(ROUNDING, (RIDGE_WEIGHT * regularisation) ** 2));
+    const rounding = ROUNDING * dot(samples.weights, samples.weights);
+    const l = ridgedCholesky(gram, Math.max(rounding, total * (RIDGE_WEIGHT * regularisation) ** 2));
     if (!l) throw new RangeError("the fit's poles are not finite");
     return l;
   });
 }
 
 /** The weighted ⟨f, h⟩, with a row for each function f of the basis, and a column for each row h of `signals`. */
-export function projectionsOf({ poles, delays }: Basis, signals: Matrix, problem: Problem): Matrix {
+export function projectionsOf({ poles, delays }: Basis, signals: Matrix, samples: Samples): Matrix {
   const offsets = termOffsets({ poles, delays });
   const out = zeros(basisSize(poles, delays), signals.rows);
-  momentsOf(poles, delays, signals, problem).forEach((moments, t) =>
+  momentsOf(poles, delays, signals, samples).forEach((moments, t) =>
     moments.forEach(({ direct }, e) => {
       for (let i = 0; i < direct.length - (delays[t] === 0 ? 0 : 1); i++)
         out.data[(offsets[t] + i) * out.cols + e] = direct[i];

@@ -4,7 +4,8 @@
  */
 import { checkpoint, type Control } from "../../common/control.js";
 import { orderOf } from "../../numeric/fractions.js";
-import { hasDelays, type Problem } from "./problem.js";
+import { heldOutError } from "./held-out.js";
+import { hasDelays, type Problem, type Shape } from "./problem.js";
 import { limitGain, relaxRegularisation } from "./regularise.js";
 import { leavesCausalPart, ROUGH, shortfall } from "./residual.js";
 import {
@@ -31,12 +32,14 @@ export interface Found {
   readonly trial: Trial;
   /** The aim was met; more poles gained nothing; or there could be no more. */
   readonly stop: "tolerance" | "noise" | "order";
+  /** The trial's shape with spare poles for enforcement, if it was given any. */
+  readonly spared?: Shape;
 }
 
 // These came by trial. `npm run validate -- fitting` shows their effect on the errors, `npm run bench -- fitting` on the time.
 /** A step adds this part of the order. Within `nearAim` times the aim, a few poles at the worst places do more than many. */
 const GROWTH = { far: 0.32, near: 0.14, nearAim: 2 };
-/** A full step has stalled unless it brings the rms error down to this part of the best so far. */
+/** A full step has stalled unless it brings the held-out error down to this part of the best so far. */
 const GAIN = 0.9;
 /** What a stalled step counts for. A causal residual may be a faint echo that a few more steps would catch. */
 const STALL = { full: 1, causal: 0.5, causalAndClean: 0.2 };
@@ -44,6 +47,8 @@ const STALL = { full: 1, causal: 0.5, causalAndClean: 0.2 };
 const PATIENCE = { early: 3, late: 1, earlyOrder: 24 };
 /** A search that insists goes on while within `reach` times the aim, up to `growth` times the order where it stalled. */
 const INSIST = { reach: 3, growth: 4 };
+/** A trial whose held-out error is this many times the least has overfitted, and is passed over. */
+const OVERFITTED = 1.1;
 /** Short of the aim, the smallest model whose errors are within these factors of the best one's is kept. */
 const SLACK = { rms: 1.05, max: 1.5 };
 /** Trimming ends within `share` of the lowest order, and 1 % more for each so many functions, as each fit takes longer. */
@@ -54,6 +59,11 @@ const ROOM_TO_SPARE = { errors: 0.4, order: 0.6 };
 const FROM_ABOVE = 0.9;
 /** How many times the poles are relocated at each point of the search. An order above `largeOrder` is large. */
 const RELOCATIONS = { first: 3, growing: 2, trimming: 3, trimmingLarge: 2, last: 4, largeOrder: 50 };
+
+/** A trial, with its rms error at samples that it did not use. */
+type Judged = Trial & { readonly heldOut: number };
+
+const judge = (trial: Trial): Judged => ({ ...trial, heldOut: heldOutError(trial) });
 
 const sizeOf = (trial: Trial): number => orderOf(trial.shape.poles);
 
@@ -92,11 +102,13 @@ function grow(problem: Problem, last: Trial, { aim, maxOrder, clean }: Search): 
   return limitGain(problem, clean ? relaxRegularisation(problem, grown, aim) : grown);
 }
 
+const leastHeldOut = (trials: readonly Judged[]): number => Math.min(...trials.map(({ heldOut }) => heldOut));
+
 /** What the step to `next` counts towards giving up: 0 if it made progress. */
-function stallOf(earlier: readonly Trial[], next: Trial, { clean }: Search): number {
+function stallOf(earlier: readonly Judged[], next: Judged, { clean }: Search): number {
   const order = sizeOf(earlier[earlier.length - 1]);
   const partOfStep = Math.min(1, (sizeOf(next) - order) / (GROWTH.far * order));
-  if (next.rms < Math.min(...earlier.map(({ rms }) => rms)) * GAIN ** partOfStep) return 0;
+  if (next.heldOut < leastHeldOut(earlier) * GAIN ** partOfStep) return 0;
   if (!leavesCausalPart(next)) return STALL.full;
   // A long line gains little until the order is nearly enough.
   if (next.rms > ROUGH) return 0;
@@ -104,16 +116,16 @@ function stallOf(earlier: readonly Trial[], next: Trial, { clean }: Search): num
 }
 
 /** Trials of rising order, up to the aim, the highest order or a stall. */
-async function growTrials(problem: Problem, search: Search): Promise<{ trials: Trial[]; stalled: boolean }> {
+async function growTrials(problem: Problem, search: Search): Promise<{ trials: Judged[]; stalled: boolean }> {
   const { aim, maxOrder, insist } = search;
   const poles = startingPoles(problem, Math.min(2, maxOrder));
   const first = { poles, delays: problem.groups.map(() => [0]), regularisation: regularisationFor(1) };
-  const trials = [relocatePoles(problem, first, RELOCATIONS.first)];
+  const trials = [judge(relocatePoles(problem, first, RELOCATIONS.first))];
   let stalledAt: number | undefined;
   for (let last = trials[0], stalls = 0; shortfall(last, aim) > 1 && sizeOf(last) < maxOrder;) {
     const order = sizeOf(last);
     await checkpoint(search, `Fitting order ${order}`);
-    last = grow(problem, last, search);
+    last = judge(grow(problem, last, search));
     const stall = stallOf(trials, last, search);
     stalls = stall > 0 ? stalls + stall : 0;
     trials.push(last);
@@ -133,7 +145,8 @@ export async function searchOrder(problem: Problem, search: Search): Promise<Fou
     const failing = Math.floor(FROM_ABOVE * orderBefore(last)) - 1;
     return { trial: await trimOrder(problem, trials[last], failing, meetsAim, search), stop: "tolerance" };
   }
-  const best = trials.reduce((a, b) => (b.rms < a.rms ? b : a));
+  const sound = trials.filter(({ heldOut }) => heldOut <= OVERFITTED * leastHeldOut(trials));
+  const best = (stalled ? sound : trials).reduce((a, b) => (b.rms < a.rms ? b : a));
   if (stalled) {
     const isNearBest = ({ rms, max }: Trial): boolean =>
       rms <= SLACK.rms * best.rms && max <= SLACK.max * best.max;

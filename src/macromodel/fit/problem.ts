@@ -3,7 +3,7 @@ import { highestFrequency, type Network } from "../../network/network.js";
 import type { Complex } from "../../numeric/complex.js";
 import { cholesky, solveLower } from "../../numeric/factor.js";
 import { argMax, range } from "../../numeric/grid.js";
-import { axpy, dot, fromRows, type Matrix, multiply, row, zeros } from "../../numeric/matrix.js";
+import { axpy, dot, fromRows, type Matrix, maxAbs, multiply, row, zeros } from "../../numeric/matrix.js";
 
 export interface Entry {
   /** Where it stands in S, row by row: twice if it also stands for its mirror. */
@@ -21,13 +21,18 @@ export interface Group {
   readonly data: Matrix;
   /** A few principal components of the weighted entries, which carry nearly all their energy, and so all their poles. */
   readonly components: Matrix;
+  /** How many times each sample's error counts, both in the fit and against the tolerance, if not once. */
+  readonly emphasis?: Float64Array;
 }
 
-export interface Problem {
-  readonly ports: number;
+export interface Samples {
   readonly omegas: Float64Array;
   /** Of each sample. */
   readonly weights: Float64Array;
+}
+
+export interface Problem extends Samples {
+  readonly ports: number;
   readonly groups: readonly Group[];
   /** Whether the first sample is at DC and must be kept. */
   readonly keepDc: boolean;
@@ -35,6 +40,16 @@ export interface Problem {
   readonly gainLimit?: number;
   /** The aim for the largest error. */
   readonly tolerance: number;
+  /** What stands for the largest error, given each group's residual, where that is not the largest at any one sample. */
+  readonly largestError?: (problem: Problem, residuals: readonly Matrix[]) => number;
+}
+
+export const hasEmphasis = ({ groups }: Problem): boolean => groups.some(({ emphasis }) => emphasis);
+
+/** The samples as group g weights them. */
+export function samplesOf({ omegas, weights, groups }: Problem, g: number): Samples {
+  const { emphasis } = groups[g];
+  return { omegas, weights: emphasis ? weights.map((weight, k) => weight * emphasis[k]) : weights };
 }
 
 /** What the linear problem takes as given: the poles, and each group's delays in rising order. */
@@ -79,8 +94,23 @@ function componentsOf(data: Matrix, entries: readonly Entry[], tolerance: number
   return multiply(solveLower(cholesky(multiply(span, span, "ABt")) as Matrix, span), weighted);
 }
 
-export function makeGroup(entries: readonly Entry[], data: Matrix, tolerance: number): Group {
+function makeGroup(entries: readonly Entry[], data: Matrix, tolerance: number): Group {
   return { entries, data, components: componentsOf(data, entries, tolerance) };
+}
+
+/** Some of a group's entries, by their indices, as a group of their own. */
+export function subgroup(group: Group, indices: readonly number[], tolerance: number): Group {
+  const { entries, data, emphasis } = group;
+  const finest = tolerance / (emphasis ? maxAbs(emphasis) : 1);
+  const rows = fromRows(indices.map((e) => row(data, e)));
+  return {
+    ...makeGroup(
+      indices.map((e) => entries[e]),
+      rows,
+      finest,
+    ),
+    emphasis,
+  };
 }
 
 /** How strongly a small entry is favoured: its weight is its size, against the largest entry's, to this power. */
@@ -161,10 +191,48 @@ export function thinProblem(problem: Problem, indices: readonly number[]): Probl
     ...problem,
     omegas: Float64Array.from(indices, (index) => problem.omegas[index]),
     weights: Float64Array.from(indices, (index, k) => problem.weights[index] * Math.sqrt(stands(k))),
-    groups: problem.groups.map((group) => ({
-      ...group,
-      data: selectPairs(group.data, indices),
-      components: selectPairs(group.components, indices),
+    groups: problem.groups.map(({ entries, data, components, emphasis }) => ({
+      entries,
+      data: selectPairs(data, indices),
+      components: selectPairs(components, indices),
+      emphasis: emphasis && Float64Array.from(indices, (index) => emphasis[index]),
     })),
   };
+}
+
+/** The problem with samples before its own, of which the first is at DC and is to be kept. They have no components. */
+export function withSamplesBelow(problem: Problem, { ports, frequencies, s }: Network): Problem {
+  const ones = frequencies.map(() => 1);
+  const groups = problem.groups.map(({ entries, data, emphasis }) => {
+    const rows = entries.map(({ places }, e) => {
+      const added = s.filter((_, at) => (at >> 1) % ports ** 2 === places[0]);
+      return joined(added, row(data, e));
+    });
+    const components = zeros(0, rows[0].length);
+    return {
+      entries,
+      data: fromRows(rows),
+      components,
+      emphasis:
+        emphasis &&
+        joined(
+          frequencies.map(() => emphasis[0]),
+          emphasis,
+        ),
+    };
+  });
+  return {
+    ...problem,
+    omegas: joined(frequencies, problem.omegas),
+    weights: joined(ones, problem.weights),
+    groups,
+    keepDc: true,
+  };
+}
+
+function joined(first: Float64Array, second: Float64Array): Float64Array {
+  const both = new Float64Array(first.length + second.length);
+  both.set(first);
+  both.set(second, first.length);
+  return both;
 }

@@ -12,7 +12,7 @@ import { intervalOf, range } from "../../numeric/grid.js";
 import { column, maxAbs, zeros } from "../../numeric/matrix.js";
 import { momentsOf, productsOf, subtractProjections } from "../../numeric/moments.js";
 import { blocksOf, factorsOf, ROUNDING } from "./normal-equations.js";
-import { hasDelays, type Problem, type Shape } from "./problem.js";
+import { hasDelays, type Problem, samplesOf, type Shape } from "./problem.js";
 
 /** Poles stay within this many times the band's top, where the data still says something of them. */
 const FARTHEST_POLE = 10;
@@ -43,9 +43,11 @@ function solveWeight(problem: Problem, shape: Shape): Float64Array | undefined {
   const { poles } = shape;
   // The power of all the responses together, and then the constant 1.
   const plain = zeros(2, 2 * omegas.length);
-  for (const { components } of groups) {
-    for (let at = 0; at < components.data.length; at++)
-      plain.data[(at % plain.cols) & ~1] += components.data[at] ** 2;
+  for (const { components, emphasis } of groups) {
+    for (let at = 0; at < components.data.length; at++) {
+      const k = (at % plain.cols) >> 1;
+      plain.data[2 * k] += (components.data[at] * (emphasis ? emphasis[k] : 1)) ** 2;
+    }
   }
   for (let k = 0; k < omegas.length; k++) plain.data[plain.cols + 2 * k] = 1;
   const [[power, mean]] = momentsOf(poles, [0], plain, problem);
@@ -53,7 +55,7 @@ function solveWeight(problem: Problem, shape: Shape): Float64Array | undefined {
   const form = productsOf(poles, power.direct.length, blocksOf({ poles, delays: [0] }, [power]));
   factorsOf(problem, shape).forEach((l, g) => {
     const [delays, { components }] = [shape.delays[g], groups[g]];
-    const moments = momentsOf(poles, delays, components, problem);
+    const moments = momentsOf(poles, delays, components, samplesOf(problem, g));
     const matrices = range(components.rows).map((r) =>
       blocksOf(
         { poles, delays },

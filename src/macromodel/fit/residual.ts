@@ -1,6 +1,6 @@
 /** What a fit's errors say: how far they are from an aim, and whether more poles could take them up. */
 import { abs } from "../../numeric/complex.js";
-import type { Misfit } from "./least-squares.js";
+import type { Misfit } from "./misfit.js";
 
 export type Errors = Pick<Misfit, "rms" | "max">;
 

@@ -1,6 +1,6 @@
 /** What a fit must know about its data first: whether it is passive and reciprocal, and whether its DC sample is sound. */
 import { InputError, type Warning } from "../../common/errors.js";
-import { formatNumber, formatQuantity } from "../../common/text.js";
+import { formatQuantity } from "../../common/text.js";
 import {
   checkFrequencies,
   highestFrequency,
@@ -10,10 +10,11 @@ import {
 } from "../../network/network.js";
 import { asymmetries, gains } from "../../network/quality.js";
 import { largestDistance } from "../../numeric/complex-matrix.js";
-import { argMax, extent, range } from "../../numeric/grid.js";
+import { extent, range } from "../../numeric/grid.js";
 import { maxAbs } from "../../numeric/matrix.js";
 import { singularTriplets } from "../../numeric/singular.js";
 import { DC_MARGIN } from "../passivity/enforce.js";
+import { checkActivity } from "./activity.js";
 
 export interface Screened {
   /** The data, with a DC sample that is not kept made real, or left out if it is not in line with the rest. */
@@ -27,14 +28,13 @@ export interface Screened {
   readonly warnings: Warning[];
 }
 
-/** Beyond this singular value, data is an amplifier's rather than a bad measurement's. */
-const ACTIVE = 1.2;
-/** An excess below this is rounding in the file. */
-const ROUNDING = 1e-5;
+/** Data that starts above this part of its top says little of DC. */
+export const LOW_ENOUGH = 0.02;
 /** How far from real and passive a DC sample may be and still be kept. */
 const DC_SLACK = 1e-3;
 
-function realDc(network: Network, enforce: boolean): Network {
+/** The network with its first sample made real, and strictly passive if that is to be enforced. */
+export function realDc(network: Network, enforce: boolean): Network {
   const copy = { ...network, s: network.s.slice() };
   const dc = sampleAt(copy, 0);
   const n = dc.rows;
@@ -49,7 +49,7 @@ function realDc(network: Network, enforce: boolean): Network {
 }
 
 /** Whether the DC sample is far from where the next two samples point. */
-function jumpsAtDc(network: Network): boolean {
+export function jumpsAtDc(network: Network): boolean {
   const { frequencies } = network;
   if (frequencies.length < 3) return false;
   const [dc, first, second] = [0, 1, 2].map((k) => sampleAt(network, k).pairs);
@@ -74,22 +74,8 @@ export function screenData(
       "too-few-samples",
       `there are ${frequencies.length} frequencies, too few to fit. Give a sweep.`,
     );
-  const warnings: Warning[] = [];
   const norms = gains(network);
-  const worst = argMax(norms);
-  const found = `its largest singular value is ${formatNumber(norms[worst], 6)} at ${formatQuantity(frequencies[worst], "Hz")}`;
-  if (options.enforce && norms[worst] > ACTIVE) {
-    throw new InputError(
-      "active-data",
-      `the data is active: ${found}. No passive model can follow it. Use --passivity off if it is meant to amplify.`,
-    );
-  }
-  if (norms[worst] > 1 + ROUNDING) {
-    warnings.push({
-      code: "data-active",
-      message: `The data is not passive: ${found}.${options.enforce ? " A passive model must depart from it there." : ""}`,
-    });
-  }
+  const warnings = checkActivity(network, norms, options.enforce);
 
   let keepDc = options.keepDc && frequencies[0] === 0;
   const jumps = frequencies[0] === 0 && jumpsAtDc(network);
@@ -111,7 +97,7 @@ export function screenData(
           "The 0 Hz sample is far from the next ones. It is kept, so a step will drift slowly to it; --dc free lets it go.",
       });
   }
-  if (frequencies[0] > 0.02 * highestFrequency(network)) {
+  if (frequencies[0] > LOW_ENOUGH * highestFrequency(network)) {
     warnings.push({
       code: "no-low-frequencies",
       message: `The data starts at ${formatQuantity(frequencies[0], "Hz")}. Below that, and so in the final value of a step, the model is only a guess.`,
@@ -126,7 +112,7 @@ export function screenData(
     // Averaging S with its transpose moves an entry by half their difference.
     reciprocal: extent(asymmetries(network).most)[1] < 0.5 * options.tolerance,
     keepDc,
-    activity: options.enforce ? Math.max(0, norms[worst] - 1) : 0,
+    activity: options.enforce ? Math.max(0, maxAbs(norms) - 1) : 0,
     warnings,
   };
 }

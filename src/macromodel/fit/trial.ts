@@ -5,11 +5,15 @@ import { intervalOf, linspace, logspace, range, sortedDistinct } from "../../num
 import { dot, identity, multiply, row } from "../../numeric/matrix.js";
 import { orderOf } from "../../numeric/fractions.js";
 import { basisSize, termOffsets } from "../model/basis.js";
-import { type Misfit, misfitOf, type Solution, solveCoefficients } from "./least-squares.js";
+import { type Solution, solveCoefficients } from "./least-squares.js";
+import { type Misfit, misfitOf } from "./misfit.js";
 import { type Problem, type Shape, thinProblem } from "./problem.js";
 import { constrainPole, relocateOnce } from "./relocate.js";
 
-export type Trial = Solution & Misfit;
+export interface Trial extends Solution, Misfit {
+  /** The problem on the samples that the coefficients were fitted to. */
+  readonly fitted: Problem;
+}
 
 /** The functions of its largest group, which set the time of a fit. */
 export const functionsOf = ({ groups }: Solution): number => Math.max(...groups.map(({ l }) => l.rows));
@@ -62,8 +66,9 @@ export function regularisationFor(rms: number): number {
 
 /** Fits the coefficients, and measures the errors on all the samples. */
 export function trialOf(problem: Problem, shape: Shape, profile?: Float64Array): Trial {
-  const solution = solveCoefficients(thinFor(problem, shape, profile), shape);
-  return { ...solution, ...misfitOf(problem, solution) };
+  const fitted = thinFor(problem, shape, profile);
+  const solution = solveCoefficients(fitted, shape);
+  return { ...solution, ...misfitOf(problem, solution), fitted };
 }
 
 /** Relocates the poles `steps` times, then measures. */

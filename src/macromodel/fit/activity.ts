@@ -1,0 +1,68 @@
+/** Data with gain: a slight one is warned of, and a large one refused, with advice that suits its cause. */
+import { InputError, type Warning } from "../../common/errors.js";
+import { formatNumber, formatQuantity, plural } from "../../common/text.js";
+import type { Network } from "../../network/network.js";
+import { asymmetries } from "../../network/quality.js";
+import { argMax } from "../../numeric/grid.js";
+
+/** Beyond this singular value, no passive model is of any use. */
+const ACTIVE = 1.2;
+/** An excess below this is rounding in the file. */
+const ROUNDING = 1e-5;
+/** A cut is advised at the first of these singular values that leaves `KEPT` of the samples. */
+const CUT_AT = [1.02, 1.05, 1.1, ACTIVE];
+const KEPT = 0.75;
+/** An amplifier passes one way: S and its transpose differ by at least this part of its gain. */
+const ONE_WAY = 0.5;
+
+/** A round frequency from `inner` up to, but short of, `outer`, as a flag takes it. */
+function roundBetween(inner: number, outer: number): string {
+  const middle = (inner + outer) / 2;
+  let digits = 2;
+  while (
+    digits < 12 &&
+    !(Math.abs(Number(middle.toPrecision(digits)) - middle) < 0.49 * Math.abs(outer - inner))
+  )
+    digits++;
+  return formatQuantity(middle, "Hz", digits).replace(" ", "");
+}
+
+/** The flags that cut off the gain, if it is all at the ends of the sweep. */
+function cutFor({ frequencies }: Network, norms: Float64Array): string | undefined {
+  const middle = norms.length >> 1;
+  for (const limit of CUT_AT.filter((own) => own < norms[argMax(norms)])) {
+    const below = norms.subarray(0, middle).findLastIndex((norm) => norm > limit);
+    const found = norms.findIndex((norm, k) => k >= middle && norm > limit);
+    const above = found < 0 ? norms.length : found;
+    if (above - below - 1 < KEPT * norms.length) continue;
+    const from = below < 0 ? [] : [`--from ${roundBetween(frequencies[below + 1], frequencies[below])}`];
+    const to = found < 0 ? [] : [`--to ${roundBetween(frequencies[above - 1], frequencies[above])}`];
+    return [...from, ...to].join(" ");
+  }
+  return undefined;
+}
+
+/** @param norms - The largest singular value of each sample. */
+export function checkActivity(network: Network, norms: Float64Array, enforce: boolean): Warning[] {
+  const worst = argMax(norms);
+  if (norms[worst] <= 1 + ROUNDING) return [];
+  const found = `its largest singular value is ${formatNumber(norms[worst], 6)} at ${formatQuantity(network.frequencies[worst], "Hz")}`;
+  if (!enforce) return [{ code: "data-active", message: `The data is not passive: ${found}.` }];
+  const cut = cutFor(network, norms);
+  if (norms[worst] <= ACTIVE) {
+    const advice = cut ? ` The worst is at the edge of the sweep, which ${cut} leaves out.` : "";
+    return [
+      {
+        code: "data-active",
+        message: `The data is not passive: ${found}. A passive model must depart from it there.${advice}`,
+      },
+    ];
+  }
+  const count = plural(norms.filter((norm) => norm > ACTIVE).length, "sample");
+  throw new InputError(
+    "active-data",
+    cut && asymmetries(network).most[worst] < ONE_WAY * norms[worst]
+      ? `the data has gain in ${count} at the edge of its sweep, as when a calibration gives out: ${found}. Leave that out with ${cut}.`
+      : `the data is active: ${found}. No passive model can follow it. Use --passivity off if it is meant to amplify.`,
+  );
+}

@@ -1,0 +1,60 @@
+/**
+ * The error of a fit at samples that it did not use, which is where overfitting shows.
+ *
+ * Most samples of a dense sweep are never fitted, and count as they are. For each of the others, the error e that
+ * coefficients fitted without it would have is (I − H)⁻¹ times the error that it has, where H is its 2 × 2 block of the
+ * hat matrix, for the real and the imaginary part. This is the PRESS of Allen, Technometrics 16(1), 1974.
+ */
+import { solveLower } from "../../numeric/factor.js";
+import { row } from "../../numeric/matrix.js";
+import { basisAt } from "../model/basis.js";
+import { emphasise, residualOf } from "./misfit.js";
+import { samplesOf } from "./problem.js";
+import type { Trial } from "./trial.js";
+
+/** Keeps I − H invertible where a sample has a pole to itself, so that one such sample counts 20-fold at most. */
+const MOST_LEVERAGE = 0.95;
+
+/** For each sample, the entries 11, 12 and 22 of its block of the hat matrix. */
+function leveragesOf({ fitted, shape, groups }: Trial, g: number): Float64Array {
+  const whitened = solveLower(groups[g].l, basisAt(shape.poles, shape.delays[g], fitted.omegas));
+  const blocks = new Float64Array(3 * fitted.omegas.length);
+  for (let i = 0; i < whitened.rows; i++) {
+    const x = row(whitened, i);
+    for (let at = 0, to = 0; at < x.length; at += 2, to += 3) {
+      blocks[to] += x[at] * x[at];
+      blocks[to + 1] += x[at] * x[at + 1];
+      blocks[to + 2] += x[at + 1] * x[at + 1];
+    }
+  }
+  samplesOf(fitted, g).weights.forEach((weight, k) => {
+    const [a, b, c] = [blocks[3 * k], blocks[3 * k + 1], blocks[3 * k + 2]];
+    const largest = (a + c) / 2 + Math.sqrt(((a - c) / 2) ** 2 + b * b);
+    const scale = Math.min(weight * weight, MOST_LEVERAGE / largest);
+    for (let at = 3 * k; at < 3 * k + 3; at++) blocks[at] *= scale;
+  });
+  return blocks;
+}
+
+/** The rms error with each sample left out in turn, but for the first and the last, which lie between no others. */
+export function heldOutError(trial: Trial): number {
+  const { fitted, profile, rms } = trial;
+  let added = 0;
+  fitted.groups.forEach(({ entries, emphasis }, g) => {
+    const hat = leveragesOf(trial, g);
+    const residual = emphasise(residualOf(fitted, trial, g), emphasis);
+    entries.forEach(({ places, emphasis: scale }, e) => {
+      const x = row(residual, e);
+      for (let k = 1; k < fitted.omegas.length - 1; k++) {
+        const a = 1 - hat[3 * k];
+        const b = hat[3 * k + 1];
+        const c = 1 - hat[3 * k + 2];
+        const re = x[2 * k];
+        const im = x[2 * k + 1];
+        const leftOut = ((c * re + b * im) ** 2 + (b * re + a * im) ** 2) / (a * c - b * b) ** 2;
+        added += places.length * scale * scale * (leftOut - re * re - im * im);
+      }
+    });
+  });
+  return Math.sqrt(rms * rms + added / (profile.length * fitted.ports ** 2));
+}

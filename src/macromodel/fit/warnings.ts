@@ -1,0 +1,149 @@
+/** Why a fit missed its tolerance, and the other reasons to doubt it. */
+import type { Warning } from "../../common/errors.js";
+import { formatError, formatNumber, formatQuantity } from "../../common/text.js";
+import { type Network, sampleAt } from "../../network/network.js";
+import { gains } from "../../network/quality.js";
+import { abs } from "../../numeric/complex.js";
+import { largestDistance } from "../../numeric/complex-matrix.js";
+import { orderOf } from "../../numeric/fractions.js";
+import { sum } from "../../numeric/grid.js";
+import { maxAbs } from "../../numeric/matrix.js";
+import type { Candidate, Job } from "./candidate.js";
+import { isSpoiltByEnforcement } from "./finish.js";
+import { hasDelays } from "./problem.js";
+import { type Errors, leavesCausalPart } from "./residual.js";
+
+/** What kept a fit from its tolerance. */
+export type Limit =
+  /** The data ends in copies of one sample. */
+  | "padding"
+  /** The data has gain. */
+  | "activity"
+  /** The fit was closer before it was made passive. */
+  | "passivity"
+  /** The model could be no larger. */
+  | "order"
+  /** The tolerance is below the rounding of the fit. */
+  | "rounding"
+  /** What is left is random from sample to sample. */
+  | "noise"
+  /** What is left is smooth, and no causal model has it. */
+  | "causality"
+  /** What is left is smooth and causal, but more poles took up too little of it. */
+  | "detail";
+
+/** A model with a larger rms error is of no use, whatever was asked. */
+export const WORST_RMS = 0.05;
+/** Below this, rounding in the normal equations is most of the error, and more poles gain nothing. */
+export const FINEST_AIM = 5e-7;
+/** A residual is called noise if its neighbours are correlated by less than this: twice what chance gives 50 samples. */
+const NOISE = 0.3;
+/** The data's gain is blamed if it alone forces this part of the rms error, or of the largest. */
+const FORCED = { rms: 0.4, max: 0.7 };
+/** Padding is at least this many copies of a sample, which itself is this far from the one before. */
+const PADDING = { copies: 4, step: 1e-4 };
+/** A model is doubted between its samples with this many poles for each, or if its held-out error is this many times its own. */
+const UNDERSAMPLED = { poles: 0.7, heldOut: 2.5, leastSamples: 9 };
+
+/** The frequency from which every sample is the same, as a solver writes them beyond the band that it solved. */
+function paddedFrom(data: Network): number | undefined {
+  const stepTo = (k: number): number => largestDistance(sampleAt(data, k).pairs, sampleAt(data, k - 1).pairs);
+  const last = data.frequencies.length - 1;
+  let k = last;
+  while (k > 0 && stepTo(k) === 0) k--;
+  return k > 1 && last - k >= PADDING.copies && stepTo(k) > PADDING.step ? data.frequencies[k] : undefined;
+}
+
+/** A matrix whose norm is 1 + x is at least x from any passive one, in the root of its entries' summed squares. */
+function isForcedByGain(data: Network, { rms, max }: Errors): boolean {
+  const excess = gains(data).map((gain) => Math.max(0, gain - 1));
+  const leastRms = Math.sqrt(sum(excess.map((x) => x * x)) / excess.length) / data.ports;
+  return leastRms > FORCED.rms * rms || maxAbs(excess) > FORCED.max * max * data.ports;
+}
+
+export function limitOf(job: Job, best: Candidate, tolerance: number): Limit {
+  const { stop, trial } = best.found;
+  if (stop !== "tolerance" && paddedFrom(job.data) !== undefined) return "padding";
+  if (stop === "order") return "order";
+  if (stop === "tolerance" && tolerance < FINEST_AIM) return "rounding";
+  const isPassivity = stop === "tolerance" || isSpoiltByEnforcement(best, tolerance);
+  if (!isPassivity && abs(trial.correlation) < NOISE) return "noise";
+  if (job.enforce && !job.reachable && (stop === "tolerance" || isForcedByGain(job.data, best)))
+    return "activity";
+  if (isPassivity && (stop === "tolerance" || best.rms > Math.SQRT2 * trial.rms)) return "passivity";
+  if (abs(trial.correlation) < NOISE) return "noise";
+  return leavesCausalPart(trial) ? "detail" : "causality";
+}
+
+function explain(limit: Limit, { data, search }: Job, { rms, found: { trial } }: Candidate): string {
+  const left = `an rms of ${formatError(Math.min(rms, trial.rms))}`;
+  switch (limit) {
+    case "padding": {
+      const from = formatQuantity(paddedFrom(data) as number, "Hz", 7);
+      return `From ${from} on, the data repeats one sample, which no causal network does. Leave that out with --to ${from.replace(" ", "")}.`;
+    }
+    case "activity":
+      return "The data is more active than that.";
+    case "passivity":
+      return `Making the model passive cost the difference: before that it had ${left}.`;
+    case "order":
+      return hasDelays(trial.shape) && orderOf(trial.shape.poles) < search.maxOrder
+        ? "More delays gained too little, or would make the model too large. Cut the data to the band that you need with --to, or give --edge."
+        : "The order reached its limit: raise --max-order, or give more samples.";
+    case "rounding":
+      return `The fit aims no lower than ${formatError(FINEST_AIM)}.`;
+    case "noise":
+      return `The fit stopped at the data's noise floor, ${left}: the rest is random from sample to sample.`;
+    case "causality":
+      return `What is left, ${left}, is not noise, but is not causal either, as when a calibration is off. No model has it.`;
+    case "detail":
+      return `What is left, ${left}, is not noise, but more poles took up too little of it. It may be faint echoes.`;
+  }
+}
+
+/** @param errors - In S, against the samples that were fitted. */
+export function warnOfMiss(
+  job: Job,
+  best: Candidate,
+  errors: Errors,
+  limit: Limit,
+  tolerance: number,
+): Warning[] {
+  const message = `The largest error is ${formatError(errors.max)}, above the tolerance of ${formatError(tolerance)}. ${explain(limit, job, best)}`;
+  const warnings = [{ code: limit === "noise" ? "noise-floor" : "tolerance-missed", message }];
+  if (errors.rms > WORST_RMS)
+    warnings.push({
+      code: "poor-fit",
+      message: `The rms error is ${formatError(errors.rms)}: this model does not represent the data. Check the data with "nutl info".`,
+    });
+  return warnings;
+}
+
+export function warnOfDepth(decibels: number): Warning {
+  return {
+    code: "depth-missed",
+    message: `The stop band's depth is off by a median of ${formatNumber(decibels, 2)} dB. Cut the data to the band that you need with --from and --to.`,
+  };
+}
+
+/** @param heldOut - The rms error at samples left out of the fit, over the fit's own. */
+export function warnOfOverfitting(
+  data: Network,
+  { found: { trial } }: Candidate,
+  heldOut: number,
+  tolerance: number,
+): Warning[] {
+  const samples = data.frequencies.length;
+  const isLarge = orderOf(trial.shape.poles) > UNDERSAMPLED.poles * samples;
+  const isOverfitted = heldOut > UNDERSAMPLED.heldOut && heldOut * trial.rms > tolerance;
+  if (samples < UNDERSAMPLED.leastSamples || !(isLarge || isOverfitted)) return [];
+  const sign = isLarge
+    ? "The model has nearly as many poles as the data has samples"
+    : `At samples left out of the fit, the error is ${formatNumber(heldOut, 2)} times as large`;
+  return [{ code: "undersampled", message: `${sign}, so it may be wrong between them. Give a finer sweep.` }];
+}
+
+export const NOT_PASSIVE: Warning = {
+  code: "not-passive",
+  message: "The model is not passive, so a simulation with it may grow without bound.",
+};
