@@ -14,12 +14,12 @@ import { farEnd, type Topology } from "../network/topology.js";
 import { linspace, logspace } from "../numeric/grid.js";
 import { formatBuildReport } from "../report/build-report.js";
 import { DEFAULT_RISE, kneeOf } from "../signal/bench.js";
-import { type EyeResult, simulateEye } from "../signal/eye/eye.js";
-import { simulateStep, type StepResult } from "../signal/step/step.js";
+import type { EyeResult } from "../signal/eye/eye.js";
+import type { StepResult } from "../signal/step/step.js";
 import { profileOf } from "../signal/step/tdr.js";
 import { chooseEngine, type EngineOptions } from "../spice/runner.js";
 import { countElements } from "../spice/subcircuit.js";
-import { channelOf } from "./channel.js";
+import { type ChannelFacts, openTransients } from "./channel.js";
 import { fitInput, type FitResult, type Fitted } from "./fit.js";
 import { sampleModel } from "./info.js";
 import {
@@ -39,7 +39,7 @@ export interface BuildOptions
   extends InputOptions, FitOptions, EngineOptions, Partial<Topology>, NetlistOptions {
   /** The folder to write to. */
   readonly output: string;
-  /** The step's port, its edge in seconds (50 ps, or slower for data that ends below 5 GHz) and its end. */
+  /** The step's port, its edge in seconds (50 ps, or slower if the band ends below 12.5 GHz; or that of the fit) and its end. */
   readonly port?: number;
   readonly rise?: number;
   readonly stop?: number;
@@ -65,8 +65,8 @@ export interface BuildResult extends FitResult, Topology {
   };
 }
 
-/** Below this band in Hz, the usual edge would show nothing but the model's guess. */
-const NARROW_BAND = 5e9;
+/** Where the band is too narrow for the usual edge, the edge is this many times the fastest that the band supports. */
+const SLOWER = 1.3;
 const EYE_BITS = 4096;
 
 type Files = BuildResult["files"];
@@ -128,30 +128,31 @@ async function writeModel(
   return { files, elements: countElements(asked), warnings };
 }
 
+/** A transient's result without what it says of its channel, which the build's own result says once. */
+function resultOf<Result extends ChannelFacts>(result: Result): Omit<Result, keyof ChannelFacts> {
+  const { paths: _paths, pairs: _pairs, accepted: _accepted, inputs: _inputs, ...own } = result;
+  return own;
+}
+
 async function simulate(
   input: Input,
   fitted: Fitted,
   options: BuildOptions,
 ): Promise<Pick<BuildResult, "step" | "eye" | "paths" | "pairs">> {
   const { band, edge } = fitted.result.model;
-  const usual = band[1] < NARROW_BAND ? Number((1.3 * kneeOf(band[1])).toPrecision(2)) : DEFAULT_RISE;
+  const usual =
+    kneeOf(DEFAULT_RISE) > band[1] ? Number((SLOWER * kneeOf(band[1])).toPrecision(2)) : DEFAULT_RISE;
   const { port = 1, stop, rise = edge ?? usual, rate = 0.5 / rise } = options;
-  const channel = channelOf(input, fitted, options);
-  const { topology } = channel;
+  const channel = openTransients(input, options, { fitted, rise });
+  const topology = await channel.topology();
   const isPaired = topology.paths.length === 2 && topology.pairs.some((pair) => pair.includes(port));
   const drive = isPaired ? "differential" : "single";
-  const runEye = async (): Promise<EyeResult | undefined> =>
-    farEnd(topology, port)
-      ? simulateEye(channel, { port, rate, rise: Math.min(rise, 1 / rate), bits: EYE_BITS, drive }, options)
-      : undefined;
-  const stepping = simulateStep(channel, { port, rise, stop });
-  // Each embedded engine takes some 300 MB, so those run one after the other.
-  const runs = [
-    stepping,
-    chooseEngine(options).kind === "native" ? runEye() : stepping.then(runEye),
-  ] as const;
-  await Promise.allSettled(runs);
-  const [step, eye] = await Promise.all(runs);
+  const step = resultOf(await channel.checkedStep({ port, rise, stop }));
+  // The step has shown ngspice to agree, so the eye need not wait for it.
+  const quick = openTransients(input, options, { fitted, rise, prefer: "direct" });
+  const eye = farEnd(topology, port)
+    ? resultOf(await quick.eye({ port, rate, rise: Math.min(rise, 1 / rate), bits: EYE_BITS, drive }))
+    : undefined;
   return { ...topology, step, eye };
 }
 
@@ -181,7 +182,8 @@ export async function build(source: Source, options: BuildOptions): Promise<Buil
   const opened = requireKind(await openInput(source, options), ...LINEAR);
   const fitOptions = fitOptionsFor(opened, options);
   const input = { ...opened, name: options.name ?? opened.name };
-  chooseEngine(options);
+  // A missing simulator is reported before the fit, not after it.
+  if (options.engine !== "direct") chooseEngine(options);
   checkOutputs(Object.values(freshFiles(input, filesOf(input, options.output))), input.files);
 
   const fitted = await fitInput(input, fitOptions, options.rise);

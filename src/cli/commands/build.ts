@@ -17,7 +17,11 @@ export function addBuild(program: Command): void {
     .argument("<input>", "a line or link file, Touchstone file or saved model")
     .option("-o, --output <dir>", "the folder to write to", "out")
     .option("--port <n>", "the step's port (default: 1)", integer)
-    .option("--rise <time>", "the step's edge, 0 to 100 % (default: 50 ps)", quantityOf(KINDS.time))
+    .option(
+      "--rise <time>",
+      "the step's edge, 0 to 100 % (default: 50 ps, or as the band allows)",
+      quantityOf(KINDS.time),
+    )
     .option("--stop <time>", "the step's end (default: when it has settled)", quantityOf(KINDS.time))
     .option("--rate <rate>", "the eye's bit rate (default: one bit in two edges)", quantityOf(KINDS.rate));
   run<BuildOptions>(withChannel(withSubcircuit(command)), async (options, input) => {
