@@ -2,28 +2,40 @@
  * A line's S-parameters between its conductors and its modes. With V_mode = K V and I = Kᵀ I_mode for a real K, both
  * sides carry the same power, so the one is passive exactly when the other is.
  */
-import { emptyNetwork, type Network, sampleAt, scatteringOf, statesOf } from "../../network/network.js";
-import { fromParts, multiplyComplex } from "../../numeric/complex-matrix.js";
+import { emptyNetwork, type Network, sampleAt } from "../../network/network.js";
+import { type ComplexMatrix, divideComplex } from "../../numeric/complex-matrix.js";
 import { inverse } from "../../numeric/factor.js";
 import { range } from "../../numeric/grid.js";
-import { type Matrix, tabulate, transpose } from "../../numeric/matrix.js";
+import { addTo, type Matrix, multiply, scaled, tabulate, transpose } from "../../numeric/matrix.js";
 
 /** The same matrix for the near end and for the far end. */
 function atBothEnds({ rows: n, data }: Matrix): Matrix {
   return tabulate(2 * n, 2 * n, (i, j) => (i < n === j < n ? data[(i % n) * n + (j % n)] : 0));
 }
 
-/** The network as it is seen through a transformer that multiplies its voltages by `turns`. */
+/**
+ * The network as it is seen through a transformer that multiplies its voltages by `turns`. In units of each side's
+ * references the voltages become X (a + b) and the currents X⁻ᵀ (a − b). With M = X + X⁻ᵀ and N = X − X⁻ᵀ,
+ *
+ *   S′ = (N + M S) (M + N S)⁻¹.
+ */
 export function throughTransformer(network: Network, turns: Matrix, references: readonly number[]): Network {
-  const [ofVoltages, ofCurrents] = [turns, transpose(inverse(turns))].map((own) =>
-    fromParts(atBothEnds(own)),
-  );
+  const n = network.ports;
+  const { data } = atBothEnds(turns);
+  const x = tabulate(n, n, (i, j) => data[i * n + j] * Math.sqrt(network.references[j] / references[i]));
+  const dual = transpose(inverse(x));
+  const [M, N] = [1, -1].map((sign) => addTo(scaled(dual, sign), x));
   const result = emptyNetwork(network.frequencies, references);
-  network.frequencies.forEach((_, k) => {
-    const { voltages, currents } = statesOf(sampleAt(network, k), network.references);
-    const seen = [multiplyComplex(ofVoltages, voltages), multiplyComplex(ofCurrents, currents)];
-    sampleAt(result, k).pairs.set(scatteringOf(seen[0], seen[1], references).pairs);
-  });
+  for (let k = 0; k < network.frequencies.length; k++) {
+    // A real matrix multiplies the real and imaginary parts alike, so S can stand as a real matrix of twice the width.
+    const s = { rows: n, cols: 2 * n, data: sampleAt(network, k).pairs };
+    const wave = (constant: Matrix, factor: Matrix): ComplexMatrix => {
+      const pairs = multiply(factor, s).data;
+      for (let at = 0; at < n * n; at++) pairs[2 * at] += constant.data[at];
+      return { rows: n, cols: n, pairs };
+    };
+    sampleAt(result, k).pairs.set(divideComplex(wave(N, M), wave(M, N)).pairs);
+  }
   return result;
 }
 
