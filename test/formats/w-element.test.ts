@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { parseWElement } from "../../src/formats/w-element/read.js";
 import { rlgc } from "../../src/index.js";
-import { codesOf, inRepo, nutl, scratch } from "../support/environment.js";
+import { codesOf, inRepo, nutl, read, scratch } from "../support/environment.js";
 import { lineFile } from "../support/lines.js";
 import { expectWithin, largestGap } from "../support/numbers.js";
 
@@ -48,6 +48,23 @@ test("tables are used as given, and flagged if they are not causal", () => {
   expect([top, codesOf({ warnings })]).toEqual([2e9, ["not-causal"]]);
 });
 
+test("EXTRAPOLATION=LINEAR follows the end rows, unless a value at infinity is given or the line would turn active", () => {
+  const text = tabular(["300n", "290n"], ["100p"], [0.01, 0.02]).replaceAll(
+    "valtype",
+    "extrapolation=linear valtype",
+  );
+  const { model, top } = parseWElement(text, "t.sp");
+  expect([0, 5e8, 5e9].map((f) => model(f).G.data[0])).toEqual([0, 0.005, expect.closeTo(0.05, 15)]);
+  expect([0, 5e9].map((f) => model(f).L.data[0] * 1e9)).toEqual([
+    expect.closeTo(310, 9),
+    expect.closeTo(260, 9),
+  ]);
+  expect(top).toBe(Infinity);
+  expect(() => model(4e10)).toThrow(/t.sp:7: EXTRAPOLATION=LINEAR .* at 40 GHz/);
+  const bounded = parseWElement(text.replace("+ data", "+ infinity=290n data"), "t.sp");
+  expect([bounded.top, bounded.model(4e10).L.data[0]]).toEqual([2e9, expect.closeTo(2.9e-7, 15)]);
+});
+
 test.each([
   [MODEL.replace(" 125p", ""), /pair.sp:6: co has 2 numbers/],
   [`${MODEL}+ Rognd = 1\n`, /pair.sp:9: "rognd" is not supported/],
@@ -63,6 +80,13 @@ test.each([
 test("what rlgc writes reads back as a causal model of the same line", async () => {
   const [at, source] = [scratch(), inRepo("models", "starters", "pair.yaml")];
   expect(nutl(["rlgc", source, "-o", at("pair.hsp")]).status).toBe(0);
+  const limits = read(at("pair.hsp")).matchAll(
+    /_(\w) SP.*\n\+ INFINITY=\n(.*\n.*\n)\+ DATA[^]*?(.*\n.*\n)\.(?:MODEL|ENDS)/g,
+  );
+  expect(Array.from(limits, ([, key, limit, last]) => [key, limit === last])).toEqual([
+    ["L", true],
+    ["C", true],
+  ]);
   const line = {
     ...lineFile({ segments: [{ length: 1, rlgc: { file: "pair.hsp" } }] }),
     path: at("line.yaml"),

@@ -107,3 +107,45 @@ test("a golden waveform may have a column of remarks, but not a misspelt port", 
   expect([...ports]).toEqual([[2, Float64Array.of(0, 0.5)]]);
   expect(() => parseGolden("time,v1,v(2)\n0,0,0\n1,1,1\n", "a.csv")).toThrow('"v(2)" is unknown');
 });
+
+test("a loss is measured into the references of its limit, else its channel, else the option", async () => {
+  // A quarter wave of √5000 ohm matches 50 ohm to 100, and reflects a third into 50.
+  const line = lineFile({ segments: [idealSegment(Math.sqrt(5000), 5e-11)], sweep: { to: 5e9, points: 11 } });
+  const input = scratch({ "l.json": line.text })("l.json");
+  const limit = {
+    measure: "insertionLoss",
+    max: [
+      ["5 GHz", 1],
+      ["5 GHz", 1],
+    ],
+  };
+  const { results } = await check(
+    {
+      version: 1,
+      channels: { plain: input, own: { input, reference: "50,100", from: "1 GHz" } },
+      limits: [limit, { ...limit, reference: ["50 ohm", "200 ohm"] }],
+    },
+    { reference: 50 },
+  );
+  const third = -10 * Math.log10(8 / 9);
+  expect(results.map(({ value }) => value)).toEqual(
+    [third, third, 0, third].map((dB) => expect.closeTo(dB, 9)),
+  );
+});
+
+test("JUnit cases have distinct names and their figures in the body, and no file holds a folder", () => {
+  const limits = [1, 2, 2].map((port) => ({ measure: "returnLoss", port, min: "35 dB" }));
+  const at = scratch({
+    "a.s2p": "1 0.1 0 0.9 0 0.9 0 0.01 0\n",
+    "c.json": JSON.stringify({ version: 1, channels: { a: "a.s2p" }, limits }),
+  });
+  expect(nutl(["check", at("c.json"), "--junit", at("r.xml"), "-o", at("r.json")]).status).toBe(1);
+  const xml = read(at("r.xml"));
+  expect(
+    Array.from(xml.matchAll(/<testcase .*?name="(.*?)">/g), ([, name]) => name.replace(/^.*"/, "")),
+  ).toEqual(["returnLoss, port 1 (min)", "returnLoss, port 2 (min)", "returnLoss, port 2 #2 (min)"]);
+  expect(xml).toMatch(
+    /<failure [^>]*>Value: 20 dB at 1 GHz\nLimit: min 35 dB\nMargin: -15 dB\nWarning on a: a.s2p has no option/,
+  );
+  expect(xml + read(at("r.json"))).not.toContain("Test Folder");
+});

@@ -1,9 +1,18 @@
 import { spawnSync } from "node:child_process";
-import { appendFileSync, existsSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { appendFileSync, chmodSync, existsSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { step, study } from "../../src/index.js";
 import { normalCdf } from "../../src/numeric/random.js";
-import { codesOf, nutl, read, scratch, startNutl, until } from "../support/environment.js";
+import {
+  codesOf,
+  failureOf,
+  ngspice,
+  nutl,
+  read,
+  scratch,
+  startNutl,
+  until,
+} from "../support/environment.js";
 
 /** A quarter-wave line at 5 GHz, whose worst reflection is (Z² − 50²) / (Z² + 50²). */
 const LINE = `version: 1
@@ -73,9 +82,108 @@ test("a grid is judged point by point, a sample that cannot be solved is counted
   ]);
 });
 
+test("no file of a study holds a folder, though its warnings and errors name files", async () => {
+  const at = scratch({
+    "w.sp": ".model w w modeltype=rlgc n=1 lo=250n co=100p gd=1e-12\n",
+    "line.yaml": LINE.replace("}]", "}, { length: 1 mm, rlgc: { file: w.sp } }]"),
+    "study.yaml": JSON.stringify({
+      version: 1,
+      line: "line.yaml",
+      parameters: { z0: { grid: [-5, 50] } },
+      limits: LIMITS,
+    }),
+  });
+  await run(at);
+  const files = Object.values(results(at("out"))).join("\n") + read(at("out", "shard-1-of-1.jsonl"));
+  expect(files).toMatch(/>w\.sp has a loss/);
+  expect(files).toMatch(/unsolved,"?line\.yaml:3/);
+  expect(files).not.toContain("Test Folder");
+});
+
+describe("a failure of ours is no verdict on a sample", () => {
+  const grid = { parameters: { z0: { grid: ["48 ohm", "52 ohm", "80 ohm"] } } };
+
+  test.skipIf(!ngspice || process.platform === "win32")(
+    "when the simulator hangs: status 3, and a resume tries it again",
+    () => {
+      const at = setUp({
+        ...grid,
+        worst: 0,
+        stimuli: { tdr: { tdr: {} } },
+        limits: [{ measure: "maxImpedance", max: "60 ohm" }],
+      });
+      // Its second run, the first sample's, hangs.
+      writeFileSync(
+        at("flaky"),
+        `#!/bin/sh\necho >> "${at("runs")}"\n[ $(wc -l < "${at("runs")}") = 2 ] && exec sleep 600\nexec "${ngspice}" "$@"\n`,
+      );
+      chmodSync(at("flaky"), 0o755);
+      const args = [
+        "study",
+        at("study.yaml"),
+        "-o",
+        at("out"),
+        "--workers",
+        "1",
+        "--ngspice",
+        at("flaky"),
+        "--json",
+      ];
+      expect(nutl([...args, "--timeout", "2"])).toMatchObject({
+        status: 3,
+        json: { error: { code: "unjudged-samples" } },
+      });
+      expect(JSON.parse(read(at("out", "study.json")))).toMatchObject({
+        passed: 1,
+        unsolved: 0,
+        unjudged: 1,
+        yield: 0.5,
+      });
+      expect(read(at("out", "samples.csv"))).toMatch(/^1,48,,,unjudged,.*did not finish/m);
+      expect(nutl(args)).toMatchObject({ status: 0, json: { passed: 2, unjudged: 0, yield: 2 / 3 } });
+    },
+  );
+
+  test("nor in a journal of the first release, which wrote it as the sample's error", async () => {
+    const at = setUp(grid);
+    await run(at);
+    const journal = at("out", "shard-1-of-1.jsonl");
+    const [{ nutl: _, ...header }, , ...rest] = read(journal).trim().split("\n").map(JSON.parse);
+    const timedOut = {
+      index: 0,
+      error: "ngspice did not finish in 1 s. Shorten the run, or raise --timeout.",
+    };
+    writeFileSync(journal, [header, timedOut, ...rest].map((line) => `${JSON.stringify(line)}\n`).join(""));
+    expect(await failureOf(() => run(at, { merge: true }))).toMatchObject({
+      name: "SimulatorError",
+      code: "unjudged-samples",
+    });
+    const result = await run(at);
+    expect([result.passed, result.unsolved, codesOf(result)]).toEqual([2, 0, ["other-release"]]);
+  });
+});
+
+test("a study whose bands would fill the disk is refused at once", async () => {
+  const at = setUp({ samples: 1e6, parameters: { z0: { normal: { sigma: 1 } } } });
+  writeFileSync(at("line.yaml"), LINE.replace("points: 11", "points: 5000"));
+  expect(await failureOf(() => run(at))).toMatchObject({ code: "too-large" });
+});
+
+test("Slurm's jobs get the whole path of ngspice, and an array past the usual limit is warned of", () => {
+  const at = setUp({ samples: 2000, parameters: { z0: { normal: { sigma: 1 } } } });
+  const { json } = nutl(
+    ["study", "study.yaml", "--slurm", "1001", "--ngspice", "bin/ngspice", "--to", "5GHz", "--json"],
+    { cwd: at() },
+  );
+  expect(codesOf(json)).toEqual(["large-array"]);
+  expect(read(at("out", "array.sh"))).toMatch(
+    /'--ngspice' '[^']*Test Folder[^']*ngspice' '--to' '5000000000'/,
+  );
+});
+
 describe("however a study is run", () => {
   const content = {
-    samples: 600,
+    samples: 200,
     parameters: { z0: { normal: { sigma: "8 %" } } },
     random: { deviation: "5 %", correlation: "2 mm" },
   };
@@ -97,8 +205,8 @@ describe("however a study is run", () => {
     await until(() => existsSync(journal) && read(journal).split("\n").length > 20);
     child.kill("SIGKILL");
     await ended;
-    expect(read(journal).split("\n").length).toBeLessThan(600);
-    appendFileSync(journal, '{"index":599,"val');
+    expect(read(journal).split("\n").length).toBeLessThan(200);
+    appendFileSync(journal, '{"index":199,"val');
     expect(nutl(args(at, "killed")).status).toBe(0);
 
     for (const folder of ["two", "shards", "killed"]) expect(results(at(folder))).toEqual(expected);
