@@ -9,6 +9,8 @@ import { axisOf, rounded } from "./plots.js";
 /** Values are in SI units. */
 export interface StudySummary {
   readonly name: string;
+  /** Which engine ran the nominal channel's first stimulus, if it has one. */
+  readonly engine?: string;
   readonly samples: number;
   readonly passed: number;
   /** Samples that could not be solved. They count as failures. */

@@ -5,10 +5,9 @@ import { type Limit, readLimits, titlesOf } from "../formats/check/limits.js";
 import { type CheckDocument, checkSchema, parseCheckDocument } from "../formats/check/schema.js";
 import { validate } from "../formats/document.js";
 import { beside, readText } from "../host/files.js";
-import type { Judgement } from "../signal/limits.js";
 import type { EngineOptions } from "../spice/runner.js";
 import { type Input, type InputOptions, parametersOf, stemOf } from "./input.js";
-import { locateAsync, Subject } from "./judge.js";
+import { locateAsync, Subject, type Verdict } from "./judge.js";
 import { openInput } from "./open.js";
 import type { PinOptions } from "./pins.js";
 
@@ -21,7 +20,7 @@ export interface CheckOptions extends EngineOptions, InputOptions, PinOptions {
   readonly reference?: number | readonly number[];
 }
 
-export interface LimitResult extends Judgement {
+export interface LimitResult extends Omit<Verdict, "trusted"> {
   readonly name: string;
   /** Its name and bound, with whatever else makes it the only one of its channel. */
   readonly title: string;
@@ -30,8 +29,6 @@ export interface LimitResult extends Judgement {
   readonly measure: string;
   /** Of the value, the limit and the margin: `s`, `V`, `ohm`, `dB`, or empty for a fraction. */
   readonly unit: string;
-  /** Which engine ran its stimulus. */
-  readonly engine?: string;
 }
 
 export interface CheckResult {
@@ -64,20 +61,22 @@ async function judgeChannel(
   const onWarning = (warning: Warning): void => options.onWarning?.(named(warning));
   const subject = new Subject(input, limits, { ...options, paths, pairs, fit, pins, reference, onWarning });
   const [results, titles]: [LimitResult[], string[]] = [[], titlesOf(limits)];
+  let doubted = false;
   for (const [l, limit] of limits.entries()) {
-    const judgement = await subject.judge(limit);
+    const { trusted, ...judgement } = await subject.judge(limit);
+    doubted ||= !trusted;
     const { stimulus, measure, unit } = limit;
     results.push({
       ...{ name: limit.name, title: titles[l], channel: name, stimulus: stimulus?.name, measure, unit },
       ...judgement,
-      passed: judgement.passed && (stimulus === undefined || subject.trusted),
+      passed: judgement.passed && trusted,
     });
   }
   const doubt = {
     code: "fit-not-accepted",
     message: "its fit is not good enough to judge by, so its transient limits fail.",
   };
-  const warnings = [...subject.warnings, ...(subject.trusted ? [] : [doubt])].map(named);
+  const warnings = [...subject.warnings, ...(doubted ? [doubt] : [])].map(named);
   return { results, warnings, inputs: [...input.files, ...subject.files] };
 }
 

@@ -3,20 +3,28 @@ import { distinctWarnings, InputError, type Warning } from "../common/errors.js"
 import type { Limit, Reference } from "../formats/check/limits.js";
 import type { Stimulus } from "../formats/check/stimuli.js";
 import { parseGolden } from "../formats/csv.js";
+import { readText } from "../host/files.js";
 import { type Network, renormalise, STANDARD_REFERENCE } from "../network/network.js";
 import type { Topology } from "../network/topology.js";
 import { extent } from "../numeric/grid.js";
 import { DEFAULT_RISE } from "../signal/bench.js";
-import { edgeOfEye, type EyeResult, simulateEye } from "../signal/eye.js";
-import { goldenDistance, judge, type Judgement, judgeLoss, type Loss, lossOf } from "../signal/limits.js";
-import { simulateStep, type StepResult } from "../signal/step.js";
-import { simulateTdr, type TdrResult } from "../signal/tdr.js";
+import type { EyeResult } from "../signal/eye/eye.js";
+import { edgeOfEye } from "../signal/eye/options.js";
+import {
+  type Golden,
+  goldenDistance,
+  judge,
+  type Judgement,
+  judgeLoss,
+  type Loss,
+  lossOf,
+} from "../signal/limits.js";
+import type { StepResult } from "../signal/step/step.js";
+import type { TdrResult } from "../signal/step/tdr.js";
 import { runAc } from "../spice/deck.js";
-import { type ChannelOptions, type OpenChannel, openChannel, withCircuits } from "./channel.js";
-import { readText } from "../host/files.js";
+import { type ChannelFacts, type ChannelOptions, openTransients, type Transients } from "./channel.js";
 import { networkOf, topologyOf } from "./info.js";
 import type { Input } from "./input.js";
-import type { PinOptions } from "./pins.js";
 
 /** A subcircuit's losses are sampled at this many frequencies. */
 const AC_POINTS = 801;
@@ -34,111 +42,140 @@ export async function locateAsync<T>(place: string, action: () => Promise<T>): P
 const riseOf = (stimulus: Stimulus): number =>
   stimulus.kind === "eye" ? edgeOfEye(stimulus.options).rise : (stimulus.options.rise ?? DEFAULT_RISE);
 
+export interface SubjectOptions extends ChannelOptions {
+  readonly workers?: number;
+  /** What losses are measured into, unless a limit says. */
+  readonly reference?: Reference;
+  /** The engine that `auto` takes where both would do. */
+  readonly prefer?: "direct";
+}
+
+export interface Verdict extends Judgement {
+  /** Which engine ran its stimulus. */
+  readonly engine?: StepResult["engine"];
+  /** False if it rests on a fit that is not good enough to judge by. */
+  readonly trusted: boolean;
+}
+
+type Result = (StepResult | TdrResult | EyeResult) & ChannelFacts;
+type Sampled = { network: Network; topology: Topology };
+
 /** One input under one list of limits. Each thing is worked out once, when a limit first asks for it. */
 export class Subject {
+  /** The files that its limits and stimuli read. */
   readonly files: string[] = [];
   private readonly doubts: Warning[] = [];
-  private opened?: OpenChannel;
-  private sampled?: { network: Network; topology: Topology };
-  private readonly results = new Map<Stimulus, StepResult | TdrResult | EyeResult>();
+  private readonly transients: Transients;
+  private sampled?: Sampled;
+  private readonly results = new Map<Stimulus, Result>();
+  private readonly goldens = new Map<string, Golden>();
 
   constructor(
     private readonly input: Input,
     private readonly limits: readonly Limit[],
-    private readonly options: ChannelOptions & PinOptions & { workers?: number; reference?: Reference },
-  ) {}
+    private readonly options: SubjectOptions,
+  ) {
+    const rises = limits.flatMap(({ stimulus }) => (stimulus ? [riseOf(stimulus)] : []));
+    // Only a run in ngspice has a difference from the transform.
+    const prefer = limits.some(({ measure }) => measure === "fftDifference") ? "ngspice" : options.prefer;
+    this.transients = openTransients(input, options, {
+      rise: rises.length > 0 ? Math.min(...rises) : undefined,
+      prefer,
+    });
+  }
 
   get warnings(): Warning[] {
     return distinctWarnings(this.doubts);
   }
 
-  /** False if a fit was needed and is not good enough to judge by. */
-  get trusted(): boolean {
-    return this.opened?.fitted?.result.accepted ?? true;
-  }
-
-  private async channel(): Promise<OpenChannel> {
-    const rises = this.limits.flatMap(({ stimulus }) => (stimulus ? [riseOf(stimulus)] : []));
-    this.opened ??= await openChannel(
-      this.input,
-      this.options,
-      rises.length > 0 ? Math.min(...rises) : undefined,
-    );
-    this.doubts.push(...this.opened.warnings);
-    return this.opened;
-  }
-
-  /** S-parameters at 50 ohm, as the transients see the channel. */
-  async network(): Promise<{ network: Network; topology: Topology }> {
-    if (this.sampled) return this.sampled;
-    if (this.input.kind !== "subcircuit") {
-      const { network, warnings } = await networkOf(this.input, this.options);
+  private async sample(): Promise<Sampled> {
+    const { input, options } = this;
+    if (input.kind !== "subcircuit") {
+      const { network, warnings } = await networkOf(input, options);
       this.doubts.push(...warnings);
-      return (this.sampled = {
-        network: renormalise(network),
-        topology: topologyOf(this.input, network, this.options),
-      });
+      return { network: renormalise(network), topology: topologyOf(input, network, options) };
     }
-    const { channel } = await this.channel();
-    const to =
-      channel.top ??
-      Math.max(
-        0,
-        ...this.limits.flatMap(({ limit }) =>
-          typeof limit === "number" ? [] : [limit[limit.length - 1][0]],
-        ),
-      );
+    const { circuit, topology, top, warnings } = await this.transients.circuit();
+    this.doubts.push(...warnings);
+    const masks = this.limits.flatMap(({ limit }) =>
+      typeof limit === "number" ? [] : [limit[limit.length - 1][0]],
+    );
+    const to = top ?? Math.max(0, ...masks);
     if (to === 0)
       throw new InputError(
         "bad-limit",
         "this subcircuit does not say its band. Give the loss a mask, as corners [frequency, dB].",
       );
-    return (this.sampled = {
-      network: await runAc(channel.circuit, { from: 0, to, points: AC_POINTS }, this.options),
-      topology: channel.topology,
-    });
+    return { network: await runAc(circuit, { from: 0, to, points: AC_POINTS }, options), topology };
   }
 
-  private async run(stimulus: Stimulus): Promise<StepResult | TdrResult | EyeResult> {
+  /** S-parameters at 50 ohm, as the transients see the channel. */
+  async network(): Promise<Sampled> {
+    return (this.sampled ??= await this.sample());
+  }
+
+  private golden(path: string): Golden {
+    if (!this.goldens.has(path)) {
+      this.files.push(path);
+      this.goldens.set(path, parseGolden(readText(path), path));
+    }
+    return this.goldens.get(path) as Golden;
+  }
+
+  private async simulate(stimulus: Stimulus): Promise<Result> {
+    const { transients } = this;
+    if (stimulus.kind === "eye") return transients.eye(stimulus.options);
+    const result = await transients[stimulus.kind](stimulus.options);
+    if (stimulus.options.stop !== undefined) return result;
+    // A run that chose its own end goes on for as long as any waveform that it is compared with.
+    const ends = this.limits.flatMap((own) =>
+      own.stimulus === stimulus && own.golden ? [this.golden(own.golden).time.at(-1) as number] : [],
+    );
+    const stop = Math.max(0, ...ends);
+    return stop > (result.time.at(-1) as number) ? transients.step({ ...stimulus.options, stop }) : result;
+  }
+
+  private async run(stimulus: Stimulus): Promise<Result> {
     const known = this.results.get(stimulus);
     if (known) return known;
-    const { channel } = await this.channel();
-    const result = await locateAsync<StepResult | TdrResult | EyeResult>(stimulus.place, async () => {
-      const own = await withCircuits(stimulus.options);
-      this.files.push(...own.files);
-      return { step: simulateStep, tdr: simulateTdr, eye: simulateEye }[stimulus.kind](
-        channel,
-        own,
-        this.options,
-      );
-    });
+    const result = await locateAsync(stimulus.place, () => this.simulate(stimulus));
+    this.files.push(...result.inputs.slice(this.input.files.length));
     this.doubts.push(...result.warnings);
     this.results.set(stimulus, result);
     return result;
   }
 
-  async judge(limit: Limit): Promise<Judgement> {
-    const { stimulus, measure, bound, golden, window, place } = limit;
-    if (!stimulus) {
-      const { network, topology } = await this.network();
-      const reference = [limit.reference ?? this.options.reference ?? STANDARD_REFERENCE].flat();
-      return locateAsync(place, async () => {
-        const seen = renormalise(network, reference.length === 1 ? reference[0] : reference);
-        return judgeLoss(seen, lossOf(seen, topology, measure as Loss, limit), bound, limit.limit);
-      });
-    }
-    const result = await this.run(stimulus);
-    const value = await locateAsync(place, async () => {
-      if (golden) {
-        this.files.push(golden);
-        return goldenDistance(result as StepResult, parseGolden(readText(golden), golden));
-      }
-      if (!("impedance" in result)) return Reflect.get(result, measure) as number | null;
-      const inside = result.impedance.filter(
-        (_, k) => result.time[k] >= window[0] && result.time[k] <= window[1],
-      );
-      return inside.length > 0 ? extent(inside)[measure === "minImpedance" ? 0 : 1] : null;
+  private async judgeLoss(limit: Limit): Promise<Judgement> {
+    const { network, topology } = await this.network();
+    const reference = [limit.reference ?? this.options.reference ?? STANDARD_REFERENCE].flat();
+    return locateAsync(limit.place, async () => {
+      const seen = renormalise(network, reference.length === 1 ? reference[0] : reference);
+      return judgeLoss(seen, lossOf(seen, topology, limit.measure as Loss, limit), limit.bound, limit.limit);
     });
-    return judge(value, bound, limit.limit as number);
+  }
+
+  private measure(result: Result, { measure, golden, window: [from, to] }: Limit): number | null {
+    if (golden) return goldenDistance(result as StepResult, this.golden(golden));
+    if (!("impedance" in result)) return (Reflect.get(result, measure) ?? null) as number | null;
+    const inside = result.impedance.filter((_, k) => result.time[k] >= from && result.time[k] <= to);
+    return inside.length > 0 ? extent(inside)[measure === "minImpedance" ? 0 : 1] : null;
+  }
+
+  async judge(limit: Limit): Promise<Verdict> {
+    const { stimulus, golden, place } = limit;
+    if (!stimulus) return { ...(await this.judgeLoss(limit)), trusted: true };
+    if (limit.measure === "fftDifference" && this.options.engine === "direct")
+      throw new InputError(
+        "needs-ngspice",
+        `${place}: fftDifference compares ngspice with a transform. Use --engine auto.`,
+      );
+    if (golden) await locateAsync(place, async () => this.golden(golden));
+    const result = await this.run(stimulus);
+    const value = await locateAsync(place, async () => this.measure(result, limit));
+    return {
+      ...judge(value, limit.bound, limit.limit as number),
+      engine: result.engine,
+      trusted: result.accepted,
+    };
   }
 }

@@ -104,7 +104,7 @@ describe("a failure of ours is no verdict on a sample", () => {
   const grid = { parameters: { z0: { grid: ["48 ohm", "52 ohm", "80 ohm"] } } };
 
   test.skipIf(!ngspice || process.platform === "win32")(
-    "when the simulator hangs: status 3, and a resume tries it again",
+    "when the simulator fails: status 3, and a resume tries it again",
     () => {
       const at = setUp({
         ...grid,
@@ -112,10 +112,10 @@ describe("a failure of ours is no verdict on a sample", () => {
         stimuli: { tdr: { tdr: {} } },
         limits: [{ measure: "maxImpedance", max: "60 ohm" }],
       });
-      // Its second run, the first sample's, hangs.
+      // Its second run, the first sample's, gives nothing.
       writeFileSync(
         at("flaky"),
-        `#!/bin/sh\necho >> "${at("runs")}"\n[ $(wc -l < "${at("runs")}") = 2 ] && exec sleep 600\nexec "${ngspice}" "$@"\n`,
+        `#!/bin/sh\necho >> "${at("runs")}"\n[ $(wc -l < "${at("runs")}") = 2 ] && exit 0\nexec "${ngspice}" "$@"\n`,
       );
       chmodSync(at("flaky"), 0o755);
       const args = [
@@ -129,7 +129,7 @@ describe("a failure of ours is no verdict on a sample", () => {
         at("flaky"),
         "--json",
       ];
-      expect(nutl([...args, "--timeout", "2"])).toMatchObject({
+      expect(nutl(args)).toMatchObject({
         status: 3,
         json: { error: { code: "unjudged-samples" } },
       });
@@ -139,7 +139,7 @@ describe("a failure of ours is no verdict on a sample", () => {
         unjudged: 1,
         yield: 0.5,
       });
-      expect(read(at("out", "samples.csv"))).toMatch(/^1,48,,,unjudged,.*did not finish/m);
+      expect(read(at("out", "samples.csv"))).toMatch(/^1,48,,,unjudged,.*no waveforms/m);
       expect(nutl(args)).toMatchObject({ status: 0, json: { passed: 2, unjudged: 0, yield: 2 / 3 } });
     },
   );

@@ -15,8 +15,13 @@ export interface BatchTask {
 }
 
 /** The engine's options that are plain values, to hand to a thread or a job. Their names are also their flags'. */
-export function engineSettings({ engine, ngspice, timeout }: EngineOptions): BatchTask["engine"] {
-  return { engine, ngspice, timeout };
+export function engineSettings({
+  engine,
+  ngspice,
+  timeout,
+  compatibility,
+}: EngineOptions): BatchTask["engine"] {
+  return { engine, ngspice, timeout, compatibility };
 }
 
 /** A worker serves one study, and keeps its solved cross-sections from batch to batch. */

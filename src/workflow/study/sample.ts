@@ -45,13 +45,16 @@ export async function measureSample(
   plan: StudyPlan,
   index: number | undefined,
   options: EngineOptions,
-): Promise<Required<Omit<SampleRecord, "index" | "error" | "fault">> & { subject: Subject }> {
+): Promise<
+  Required<Omit<SampleRecord, "index" | "error" | "fault">> & { subject: Subject; engine?: string }
+> {
   const quiet = { onProgress: undefined, onWarning: undefined };
   const subject = new Subject(plan.designOf(index), plan.limits, {
     ...options,
     ...quiet,
     fit: plan.fit,
     workers: 1,
+    prefer: "direct",
   });
   const { network, topology } = await subject.network();
   const bands = Float32Array.from(
@@ -62,13 +65,15 @@ export async function measureSample(
   );
   const judgements = [];
   for (const limit of plan.limits) judgements.push(await subject.judge(limit));
-  if (!subject.trusted) throw new InputError("poor-fit", "its fit is not good enough to judge by.");
+  if (!judgements.every(({ trusted }) => trusted))
+    throw new InputError("poor-fit", "its fit is not good enough to judge by.");
   return {
     values: judgements.map(({ value }) => value),
     margins: judgements.map(({ margin }) => margin),
     bands: Buffer.from(bands.buffer).toString("base64"),
     doubts: [...new Set(subject.warnings.map(({ code }) => code))],
     subject,
+    engine: judgements.find(({ engine }) => engine !== undefined)?.engine,
   };
 }
 
@@ -79,7 +84,7 @@ export async function runSample(
   options: EngineOptions,
 ): Promise<SampleRecord> {
   try {
-    const { subject, ...record } = await measureSample(plan, index, options);
+    const { subject, engine, ...record } = await measureSample(plan, index, options);
     return { index, ...record };
   } catch (error) {
     options.signal?.throwIfAborted();

@@ -183,6 +183,7 @@ export async function study(path: string, options: StudyOptions): Promise<StudyR
   ];
   const summary = {
     ...summarise(plan, journals, table, decodeBands(nominal.bands)),
+    engine: nominal.engine,
     worst: corners.worst,
     warnings: portableWarnings(warnings, plan.files),
   };

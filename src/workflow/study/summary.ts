@@ -163,7 +163,7 @@ export function summarise(
   journals: readonly string[],
   table: Table,
   nominalBands: Float32Array,
-): Omit<StudySummary, "worst" | "warnings"> {
+): Omit<StudySummary, "engine" | "worst" | "warnings"> {
   const passed = countOf(table.passed);
   const { frequencies } = plan;
   const verdicts = plan.count - table.faults.size;
