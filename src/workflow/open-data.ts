@@ -62,6 +62,11 @@ function sampleInBand(model: Macromodel, band: Band): Network {
   return evaluateModel(model, [from, ...low, ...even.subarray(1)]);
 }
 
+/** A file's samples, or a model's over its band. */
+export function samplesOf(input: DataInput): Network {
+  return input.kind === "network" ? input.network : sampleInBand(input.model, {});
+}
+
 /** A model that is cut becomes its samples in the band, to be fitted afresh. */
 export function cutData(input: DataInput, band: Band): DataInput {
   if (band.from === undefined && band.to === undefined) return input;

@@ -9,8 +9,12 @@ import { cutData, kindOf, openNetwork } from "./open-data.js";
 import { adoptModel, openModel } from "./open-model.js";
 import { openSubcircuit, splitName } from "./open-subcircuit.js";
 
-async function openDesign(text: string, path: string, { set, from, to }: InputOptions): Promise<Input> {
-  return (await import("./open-design.js")).readDesign(text, path).open({ set, from, to });
+async function openDesign(
+  text: string,
+  path: string,
+  { set, from, to, onePath }: InputOptions,
+): Promise<Input> {
+  return (await import("./open-design.js")).readDesign(text, path).open({ set, from, to, onePath });
 }
 
 async function openAny(source: Source, options: InputOptions): Promise<Input> {

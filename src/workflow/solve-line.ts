@@ -7,6 +7,7 @@ import { defaultWorkers, startWorkers } from "../host/pool.js";
 import type { Line } from "../line/line.js";
 import { type LineOptions, type LineSolution, solveLine } from "../line/solve.js";
 import { fromRows, zeros } from "../numeric/matrix.js";
+import type { LinkFacts } from "../report/rows/link.js";
 import type { OpenLine } from "./input.js";
 import { flightTimes, lineWarnings, solveFields } from "./line.js";
 
@@ -26,13 +27,17 @@ export interface SolverOptions extends Omit<LineOptions, "nominal"> {
 }
 
 export interface Solver {
-  /** The time of flight of each mode or path, fastest first, in seconds. */
+  /** The time of flight of each mode of a line, fastest first, in seconds. */
   readonly flights: number[];
+  /** The longest time of flight from a port to any end, in seconds. */
+  readonly delay: number;
   /** How many cross-sections were solved, and the estimated relative error of their L and C. */
   readonly crossSections: number;
   readonly fieldError: number;
-  /** Doubts about using it up to a frequency in Hz. */
-  warnings(highest: number): Warning[];
+  /** A link's blocks and ports. */
+  readonly link?: LinkFacts;
+  /** Doubts about using it at these frequencies, in Hz. */
+  warnings(frequencies: Float64Array): Warning[];
   solve(frequencies: Float64Array): Promise<LineSolution>;
 }
 
@@ -74,11 +79,13 @@ async function solveThreaded(
 /** @param top - The frequency, in Hz, at which the times of flight are taken. */
 export async function lineSolver(line: OpenLine, top: number, options: SolverOptions): Promise<Solver> {
   const fields = await solveFields(line, options);
+  const flights = flightTimes(fields.line, top);
   return {
-    flights: flightTimes(fields.line, top),
+    flights,
+    delay: flights[flights.length - 1],
     crossSections: fields.crossSections,
     fieldError: fields.fieldError,
-    warnings: (highest) => lineWarnings(line.description, fields, highest),
+    warnings: (frequencies) => lineWarnings(line.description, fields, frequencies[frequencies.length - 1]),
     solve: (frequencies) => solveThreaded(fields.line, frequencies, options),
   };
 }

@@ -1,39 +1,24 @@
 /** S-parameters of a line or link. */
 import { type Control, controlOf, warnEarly } from "../common/control.js";
-import { distinctWarnings, InputError, type Warning } from "../common/errors.js";
+import { distinctWarnings, type Warning } from "../common/errors.js";
 import { requireNetworkSize } from "../common/limits.js";
 import { type AlongOptions, type LineState, solveAlong } from "../line/along.js";
 import { accuracyWarnings, type LineSolution, SOLVE_TOLERANCE } from "../line/solve.js";
-import {
-  checkFrequencies,
-  checkReferences,
-  type Network,
-  renormalise,
-  selectSamples,
-} from "../network/network.js";
+import { checkReferences, type Network, renormalise, selectSamples } from "../network/network.js";
 import { lateEchoes, mergeSamples, midpoints } from "../network/sweep.js";
 import { intervalOf } from "../numeric/grid.js";
-import {
-  type Design,
-  DESIGNS,
-  type InputOptions,
-  type LineText,
-  type OpenLine,
-  portsOf,
-  requireKind,
-} from "./input.js";
+import type { LinkFacts } from "../report/rows/link.js";
+import { type Design, DESIGNS, type InputOptions, type LineText, portsOf, requireKind } from "./input.js";
 import { solveFields } from "./line.js";
 import { openInput } from "./open.js";
 import { lineSolver, type Solver, type SolverOptions } from "./solve-line.js";
 import {
   coarseWarnings,
-  defaultTop,
   fitGrid,
   followDelay,
   isOpen,
   mostSteps,
   narrowed,
-  requestedSweep,
   type Sweep,
   sweepOfDesign,
 } from "./sweep.js";
@@ -54,15 +39,17 @@ export interface SolveResult extends LineSolution {
   /** How many cross-sections were solved, and the estimated relative error of their L and C. */
   readonly crossSections: number;
   readonly fieldError: number;
+  /** A link's blocks and ports. The figures above are then of its lines together. */
+  readonly link?: LinkFacts;
   readonly warnings: readonly Warning[];
 }
 
 /** A result, with what the later stages need of it. */
 export interface Solved extends SolveResult {
-  /** The time of flight of each mode or path, fastest first, in seconds. */
+  /** The time of flight of each mode of a line, fastest first, in seconds. */
   readonly flights: number[];
   /** The design's own sweep, which the network's frequencies include. */
-  readonly sweep: Sweep;
+  readonly sweep: Sweep & { readonly delay: number };
 }
 
 export interface DesignSolveOptions extends SolveOptions {
@@ -72,10 +59,6 @@ export interface DesignSolveOptions extends SolveOptions {
 
 /** The sweep is halved while late echoes are larger than this, but no more often than so. */
 const ECHOES = { most: 0.01, halvings: 3 };
-
-export function sweepOf({ description }: OpenLine, rise?: number): Float64Array {
-  return requestedSweep({ frequencies: description.sweep }, defaultTop(rise)).frequencies;
-}
 
 function merged(a: LineSolution, b: LineSolution): LineSolution {
   return {
@@ -114,7 +97,7 @@ async function followEchoes(
 
 async function solverOf(input: Design, top: number, options: SolverOptions): Promise<Solver> {
   if (input.kind === "line") return lineSolver(input.line, top, options);
-  throw new InputError("wrong-input", `${input.label} is a link.`);
+  return (await import("./solve-link.js")).linkSolver(input.link, top, options);
 }
 
 /**
@@ -123,22 +106,19 @@ async function solverOf(input: Design, top: number, options: SolverOptions): Pro
  */
 export async function solveInput(input: Design, options: DesignSolveOptions, dense = false): Promise<Solved> {
   const ports = portsOf(input);
-  const asked: Sweep = options.frequencies
-    ? { frequencies: Float64Array.from(options.frequencies), given: "spots" }
-    : sweepOfDesign(input, options.rise);
-  checkFrequencies(asked.frequencies);
+  const asked = sweepOfDesign(input, options.rise, options.frequencies);
   const references = checkReferences(ports, options.reference);
   requireNetworkSize(input.label, ports, asked.frequencies.length);
 
   const solver = await solverOf(input, asked.frequencies[asked.frequencies.length - 1], options);
-  const flight = solver.flights[solver.flights.length - 1] ?? 0;
+  const flight = solver.delay;
   const most = mostSteps(ports, dense);
   const own = followDelay(dense ? asked : narrowed(asked, flight, most), flight, most);
-  const grid = dense ? fitGrid(own, flight) : own;
+  const grid = dense ? fitGrid(own, flight, input.kind === "link" ? input.link : undefined) : own;
   requireNetworkSize(input.label, ports, grid.length);
   const known = [
     ...input.warnings,
-    ...solver.warnings(own[own.length - 1]),
+    ...solver.warnings(grid),
     ...(dense ? [] : coarseWarnings(asked, own, flight)),
   ];
   warnEarly(options, known);
@@ -154,8 +134,9 @@ export async function solveInput(input: Design, options: DesignSolveOptions, den
     toleranceMet: solution.estimatedError <= tolerance,
     crossSections: solver.crossSections,
     fieldError: solver.fieldError,
+    ...(solver.link && { link: solver.link }),
     flights: solver.flights,
-    sweep: { ...asked, frequencies },
+    sweep: { ...asked, frequencies, delay: flight },
     warnings: distinctWarnings([...known, ...accuracyWarnings(solution, { ...options, nominal: undefined })]),
   };
 }
@@ -168,10 +149,10 @@ export function resultOf({ flights: _flights, sweep: _sweep, ...result }: Solved
 /** The samples to write to a Touchstone file, out of a dense solution, with a warning if they are too few. */
 export async function sweptNetwork(
   input: Design,
-  { network, flights, sweep }: Solved,
+  { network, sweep }: Solved,
   options: Control & Pick<DesignSolveOptions, "rise" | "workers">,
 ): Promise<{ network: Network; warnings: readonly Warning[] }> {
-  const warnings = coarseWarnings(sweep, sweep.frequencies, flights[flights.length - 1] ?? 0);
+  const warnings = coarseWarnings(sweep, sweep.frequencies, sweep.delay);
   // A file may have more samples, or a narrower band, than a fit.
   if (warnings.length > 0 && isOpen(sweep))
     return solveInput(input, { ...controlOf(options), rise: options.rise, workers: options.workers });

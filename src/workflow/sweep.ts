@@ -1,10 +1,12 @@
 /** The frequencies at which a line or link is solved. */
 import { InputError, locate, type Warning } from "../common/errors.js";
 import { formatQuantity } from "../common/text.js";
+import { checkFrequencies } from "../network/network.js";
 import { lowDecades, spacedSweep, subdivide, type SweepRequest, widestStep } from "../network/sweep.js";
 import { sortedDistinct } from "../numeric/grid.js";
 import { DEFAULT_RISE } from "../signal/bench.js";
-import type { Design } from "./input.js";
+import type { Design, OpenLink } from "./input.js";
+import { coveredBand, gridOfBlocks, requireCover } from "./link-band.js";
 
 /** With no sweep in the file, the band reaches this many times the inverse of the edge's time. */
 const BAND_PER_EDGE = 3;
@@ -29,24 +31,46 @@ export interface Sweep {
 
 const topOf = (frequencies: Float64Array): number => frequencies[frequencies.length - 1];
 
-export function defaultTop(rise = DEFAULT_RISE): number {
+function defaultTop(rise = DEFAULT_RISE): number {
   return Number((BAND_PER_EDGE / rise).toPrecision(3));
 }
 
 /** The sweep before anything is known of the delay. */
-export function requestedSweep(request: SweepRequest, top: number): Sweep {
+function requestedSweep(request: SweepRequest, top: number): Sweep {
   const { frequencies, spot, from = 0, to = top, points = DEFAULT_POINTS, spacing } = request;
   if (frequencies) return { frequencies, given: spot ? "spots" : "points" };
   const given = spacing === "log" ? "points" : request.to === undefined ? "nothing" : "band";
   return { frequencies: spacedSweep(from, to, points, spacing), given };
 }
 
-/** @param rise - Sets the band, if nothing else does. */
-export function sweepOfDesign(input: Design, rise?: number): Sweep {
-  const request = input.sweep ?? {
+/** What is not asked for is the band that all of a link's data covers, at the samples of its densest file. */
+function linkSweep(link: OpenLink, request: SweepRequest, top: number): Sweep {
+  const covered = coveredBand(link);
+  const {
+    from = covered.from,
+    to = covered.to < Infinity ? covered.to : top,
+    points = DEFAULT_POINTS,
+  } = request;
+  if (!request.frequencies) requireCover(link, [from, to]);
+  const sweep = requestedSweep({ ...request, from }, to);
+  requireCover(link, [sweep.frequencies[0], topOf(sweep.frequencies)]);
+  return isOpen(sweep) ? { ...sweep, frequencies: gridOfBlocks(link, { from, to, points }) } : sweep;
+}
+
+/**
+ * @param rise - Sets the band, if nothing else does.
+ * @param spots - In Hz, in place of its sweep.
+ */
+export function sweepOfDesign(input: Design, rise?: number, spots?: ArrayLike<number>): Sweep {
+  const own = input.sweep ?? {
     frequencies: input.kind === "line" ? input.line.description.sweep : undefined,
   };
-  return locate(input.label, () => requestedSweep(request, defaultTop(rise)));
+  if (spots) checkFrequencies(spots);
+  const request = spots ? { frequencies: Float64Array.from(spots), spot: true } : own;
+  const top = defaultTop(rise);
+  return locate(input.label, () =>
+    input.kind === "line" ? requestedSweep(request, top) : linkSweep(input.link, request, top),
+  );
 }
 
 /** The most steps that a sweep is filled in to. A grid that will be fitted takes fewer. */
@@ -95,13 +119,24 @@ export function coarseWarnings(sweep: Sweep, frequencies: Float64Array, flight: 
   return [{ code: "coarse-sweep", message }];
 }
 
-/** The sweep, filled in so that nothing hides between samples: from DC, through the skin effect's onset, and densely. */
-export function fitGrid(sweep: Float64Array, flight: number): Float64Array {
+/** Samples below the first step, for the onset of the skin effect; and more of them, further down, for R, L and C. */
+const LOW_END = { line: { part: 1e-6, perDecade: 3 }, lumped: { part: 1e-8, perDecade: 8 } };
+
+/**
+ * The sweep, filled in so that nothing hides between samples: from DC, through the lowest decades, and densely.
+ * @param link - One whose data starts far above DC has no samples below that.
+ */
+export function fitGrid(sweep: Float64Array, flight: number, link?: OpenLink): Float64Array {
   const top = topOf(sweep);
   if (top === 0)
     throw new InputError("bad-sweep", "the sweep holds 0 Hz alone, which cannot be fitted. Give it a band.");
+  const floor = link ? coveredBand(link).from : 0;
   const steps = Math.min(FIT_STEPS.most, Math.max(FIT_STEPS.least, PER_TURN * flight * top));
-  const filled = subdivide(sortedDistinct([0, ...sweep]), top / steps).subarray(1);
-  const low = lowDecades(Math.min(top * 1e-6, 1e-4 / flight), filled[0], 3);
-  return Float64Array.from([0, ...low, ...filled]);
+  const filled = subdivide(sortedDistinct([Math.min(floor, sweep[0]), ...sweep]), top / steps);
+  if (floor > 0) return filled;
+  const { part, perDecade } = link?.blocks.some(({ kind }) => kind === "lumped")
+    ? LOW_END.lumped
+    : LOW_END.line;
+  const low = lowDecades(Math.min(top * part, 1e-4 / flight), filled[1], perDecade);
+  return Float64Array.from([0, ...low, ...filled.subarray(1)]);
 }

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { Argument, type Command } from "commander";
 import { InputError } from "../../common/errors.js";
-import { readText, writeOutputs } from "../../host/files.js";
+import { beside, type Output, readText, writeOutputs } from "../../host/files.js";
 import { packagePath } from "../../host/package.js";
 import { run } from "../run.js";
 import { wrote } from "../results.js";
@@ -15,12 +15,20 @@ const STARTERS = {
   coplanar: "starters/coplanar",
   cable: "starters/cable",
   rlgc: "starters/rlgc",
+  link: "links/starter",
   check: "starters/check",
   study: "starters/study",
   taper: "tapered-microstrip",
   package: "package",
   weave: "fibre-weave",
 };
+
+/** The files that a starter reads, which are written beside it. */
+const COMPANIONS: Readonly<Record<string, readonly string[]>> = { link: ["inner-pair.yaml"] };
+
+function refuse(path: string, otherwise: string): never {
+  throw new InputError("cannot-write", `${path} exists already. Remove it${otherwise}.`);
+}
 
 export function addInit(program: Command): void {
   const command = program
@@ -32,15 +40,14 @@ export function addInit(program: Command): void {
     .option("-o, --output <file>", "default: KIND.yaml");
   run<{ output?: string }>(command, async (options, kind = "microstrip") => {
     const { output = `${kind}.yaml` } = options;
-    if (existsSync(output))
-      throw new InputError(
-        "cannot-write",
-        `${output} exists already. Remove it, or name another file with -o.`,
-      );
-    const files = writeOutputs(
-      [[output, () => readText(packagePath(`models/${STARTERS[kind as keyof typeof STARTERS]}.yaml`))]],
-      [],
-    );
+    if (existsSync(output)) refuse(output, ", or name another file with -o");
+    const starter = packagePath(`models/${STARTERS[kind as keyof typeof STARTERS]}.yaml`);
+    const companions = (COMPANIONS[kind] ?? []).flatMap((name): Output[] => {
+      const [path, text] = [beside(output, name), readText(beside(starter, name))];
+      if (!existsSync(path)) return [[path, () => text]];
+      return readText(path) === text ? [] : refuse(path, ", or start in another folder");
+    });
+    const files = writeOutputs([[output, () => readText(starter)], ...companions], []);
     return { json: { kind, files }, text: [wrote(files)] };
   });
 }

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { formatBand, plural } from "../../common/text.js";
 import { KINDS } from "../../formats/units.js";
-import { solveRows } from "../../report/rows/line.js";
+import { designRows } from "../../report/rows/link.js";
 import type { SolveOptions } from "../../workflow/solve.js";
 import { withBand, withReference, withSet } from "../flags/input.js";
 import { choice, integer, quantityOf } from "../flags/values.js";
@@ -12,8 +12,8 @@ import { wrote } from "../results.js";
 export function addSolve(program: Command): void {
   const command = program
     .command("solve")
-    .description("S-parameters of a line")
-    .argument("<line>", "a line file")
+    .description("S-parameters of a line or link")
+    .argument("<line>", "a line or link file")
     .option("-o, --output <file>", "the Touchstone file (default: NAME.sNp)")
     .addOption(choice("--method <method>", "default: auto", ["auto", "perturbation", "chain"]))
     .option("--order <n>", "cut the perturbation series after this order (default: as needed)", integer)
@@ -38,11 +38,14 @@ export function addSolve(program: Command): void {
       checkTouchstonePath(output, ports, input.files);
       const { resultOf, solveInput } = await import("../../workflow/solve.js");
       const { network, ...result } = resultOf(await solveInput(input, options));
+      const order = result.link
+        ? `the ports are at ${result.link.ports.join(", ")}`
+        : "the first half of the ports is at z = 0";
       const files = writeTouchstone(
         output,
         network,
         {
-          comments: [`${input.name}; the first half of the ports is at z = 0`],
+          comments: [`${input.name}; ${order}`],
           reference: network.references,
         },
         input.files,
@@ -63,7 +66,7 @@ export function addSolve(program: Command): void {
               "Network",
               `${plural(ports, "port")}, ${plural(network.frequencies.length, "point")}, ${formatBand(band)}`,
             ],
-            ...solveRows(result),
+            ...designRows(result),
             ...wrote(files),
           ],
         ],

@@ -1,0 +1,157 @@
+/** A link file, from its text to blocks at nodes. Whoever calls opens the files that it names. */
+import type { Warning } from "../../common/errors.js";
+import { plural, quote } from "../../common/text.js";
+import { arrivalTimes, wiredTopology } from "../../link/graph.js";
+import { freshNode, type Link, placeLink } from "../../link/link.js";
+import { GROUND } from "../../network/join-plan.js";
+import { checkPairs } from "../../network/mixed-mode.js";
+import { lineTopology, overrideTopology, type Topology } from "../../network/topology.js";
+import { type Field, readDocument } from "../document.js";
+import type { Scope } from "../expression.js";
+import { readMaterials } from "../line/materials.js";
+import { suggest } from "../suggest.js";
+import { readChain, type Wired } from "./chain.js";
+import { type PartContext, readPart } from "./part.js";
+import { type LinkData, linkSchema, MOST_BLOCKS } from "./schema.js";
+
+export type LinkDocument = Field<LinkData>;
+
+export interface LinkDescription<Input> extends Link<Input> {
+  /** If the file or its wiring tells. */
+  readonly topology?: Topology;
+  readonly warnings: readonly Warning[];
+}
+
+/** In a list of nodes, a port that is meant to meet nothing. */
+const OPEN = "open";
+
+export function parseLinkDocument(text: string, file: string): LinkDocument {
+  return readDocument(text, linkSchema, file);
+}
+
+/** As in SPICE, gnd is another name of the reference. */
+const nodeName = (written: string | number): string =>
+  /^gnd$/i.test(String(written)) ? GROUND : String(written);
+
+function readBlocks<Input>(root: LinkDocument, context: PartContext<Input>): Wired<Input>[] {
+  const chained = new Set(
+    root.value.chain?.map((stage) => (typeof stage === "string" ? stage : stage.block)),
+  );
+  return root
+    .get("blocks")
+    .entries()
+    .flatMap(([name, field]) => {
+      if (chained.has(name) && !field.value.nodes) return [];
+      const nodes = field.get("nodes").need('Give the node of each port, or name the block in "chain".');
+      const part = readPart(field, context);
+      if (nodes.value.length !== part.ports.length) {
+        const given = plural(nodes.value.length, "node");
+        nodes.fail(
+          "node-count",
+          `it has ${given}, and the block has ${plural(part.ports.length, "port")}. Give a node for each, with 0 for the reference and "open" for one left open.`,
+        );
+      }
+      return [{ name, part, nodes: nodes.value.map(nodeName), field }];
+    });
+}
+
+function readPorts(root: LinkDocument, ends: readonly string[], used: readonly string[]): readonly string[] {
+  if (!root.value.ports && ends.length > 0) return ends;
+  return root
+    .get("ports")
+    .need("List the node of each port.")
+    .items()
+    .map((field) => {
+      const node = nodeName(field.value);
+      if (node === GROUND)
+        field.fail(
+          "bad-link",
+          "it is the reference, which every port is measured from. Name a signal's node.",
+        );
+      const known = [...new Set(used)].filter((own) => own !== GROUND && own !== OPEN);
+      return known.includes(node)
+        ? node
+        : field.fail("unknown-node", `no block has the node ${quote(node)}. ${suggest(node, known)}`);
+    });
+}
+
+/** A node that only one port has is as likely a slip of the pen as an open end. */
+function loneNodes(wired: readonly Wired<unknown>[], ports: readonly string[]): Warning[] {
+  const uses = new Map<string, number>();
+  for (const node of [...ports, ...wired.flatMap(({ nodes }) => nodes)])
+    uses.set(node, (uses.get(node) ?? 0) + 1);
+  return wired.flatMap(({ nodes, field }) =>
+    nodes
+      .filter((node) => uses.get(node) === 1 && node !== GROUND && node !== OPEN)
+      .map((node) => ({
+        code: "lone-node",
+        message: `${field.place}: nothing else meets the node ${quote(node)}, so that port is open. If it is meant to be, write "open" for the node.`,
+      })),
+  );
+}
+
+function islands(root: LinkDocument, link: Link<unknown>): Warning[] {
+  const times = arrivalTimes(
+    link,
+    link.blocks.map(() => 0),
+    link.ports,
+  );
+  const apart = link.blocks.filter(
+    ({ nodes }, b) => times[b] === Infinity && nodes.every((node) => node !== GROUND),
+  );
+  const message = (name: string): string =>
+    `${root.place}: no port reaches the block ${quote(name)}, so it has no effect. Check its nodes.`;
+  return apart.slice(0, 1).map(({ name }) => ({ code: "unreached-block", message: message(name) }));
+}
+
+function readTopology(root: LinkDocument, link: Link<unknown>): Topology | undefined {
+  const { paths, pairs, ports } = root.value;
+  const count = link.ports.length;
+  for (const own of [root.get("paths"), root.get("pairs")])
+    own.within(() => checkPairs(count, own.value ?? []));
+  const wired = ports ? wiredTopology(link) : lineTopology(count / 2);
+  if (!wired && !paths && pairs)
+    root.get("paths").need('The wiring does not show the through paths, which "pairs" needs.');
+  return wired || paths
+    ? overrideTopology(wired ?? { paths: [], pairs: [] }, count, { paths, pairs })
+    : undefined;
+}
+
+/** @param scope - The link's parameters. */
+export function describeLink<Input>(
+  root: LinkDocument,
+  scope: Scope,
+  open: PartContext<Input>["open"],
+): LinkDescription<Input> {
+  let count = 0;
+  const counted: PartContext<Input>["open"] = (...args) => {
+    const part = open(...args);
+    if ((count += part.blocks.length) > MOST_BLOCKS)
+      root.fail("too-large", `it has over ${MOST_BLOCKS} blocks, with those of its inner links.`);
+    return part;
+  };
+  const context = {
+    scope,
+    open: counted,
+    materials: readMaterials(root.get("materials"), scope),
+    stackup: root.get("stackup"),
+  };
+  const chain = readChain(root, context);
+  const wired = [...chain.wired, ...readBlocks(root, context)];
+  if (wired.length === 0) root.fail("missing-key", 'it has no blocks. Give "blocks" or "chain".');
+  const used = wired.flatMap(({ nodes }) => nodes);
+  const ports = readPorts(root, chain.ends, used);
+  const taken = new Set(used);
+  const blocks = wired.flatMap(({ name, part, nodes }) => {
+    const own = nodes.map((node, i) => (node === OPEN ? freshNode(`${name}/open${i + 1}`, taken) : node));
+    return placeLink(part, { name, nodes: own }, taken);
+  });
+  if (blocks.length > MOST_BLOCKS)
+    root.fail("too-large", `it has ${blocks.length} blocks, and the limit is ${MOST_BLOCKS}.`);
+  const link = { blocks, ports };
+  return {
+    ...link,
+    topology: readTopology(root, link),
+    warnings: [...loneNodes(wired, ports), ...islands(root, link)],
+  };
+}
