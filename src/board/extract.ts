@@ -1,0 +1,180 @@
+/** The chosen nets of a board as the blocks of a link. */
+import { InputError } from "../common/errors.js";
+import { formatQuantity, quote } from "../common/text.js";
+import type { Lumped } from "../network/lumped.js";
+import { sum } from "../numeric/grid.js";
+import { type Barrel, barrelNotes, barrelsOf, inductanceOf } from "./barrels.js";
+import { type Board, groupBy, type Stackup } from "./board.js";
+import { lengthOfCells, placesOf, survey } from "./cells.js";
+import type { Land } from "./contacts.js";
+import { type Choice, landOf, type Lanes, lanesOf } from "./lanes.js";
+import { gridOfCells, type Strand } from "./neighbours.js";
+import { netsOf } from "./nets.js";
+import { entryOf, Nodes } from "./nodes.js";
+import type { Note } from "./notes.js";
+import { dot, distance, type Point } from "./plane-geometry.js";
+import { returnedCell, review, withReturns } from "./review.js";
+import { lengthOfRun } from "./routes.js";
+import { checkStackup, spacing } from "./stackup.js";
+import { type Stretch, stretchesAlong } from "./stretches.js";
+import { type Surroundings, surroundingsOf } from "./surroundings.js";
+import type { Vertex } from "./wiring.js";
+
+export type BoardBlock = { readonly name: string; readonly nodes: readonly string[] } & (
+  | ({ readonly kind: "line" } & Stretch)
+  | { readonly kind: "via"; readonly barrel: Barrel }
+  | ({ readonly kind: "lumped"; readonly at: Point } & Lumped)
+);
+
+export interface Extraction {
+  readonly board: Board;
+  readonly stackup: Stackup;
+  /** The chosen nets, and then those that series parts led to. */
+  readonly nets: readonly string[];
+  readonly blocks: readonly BoardBlock[];
+  /** Each port's node has the name of its pad. */
+  readonly ports: readonly { readonly name: string; readonly net: string; readonly at: Point }[];
+  readonly paths: Lanes["paths"];
+  /** The nodes that are no port, and that only one block meets. */
+  readonly open: ReadonlySet<string>;
+  readonly notes: readonly Note[];
+}
+
+/** The most track that is extracted at once, in metres: 200,000 cells. */
+const MOST_TRACK = 10;
+/** Tracks on two layers are coupled if they run together for this long, in metres. */
+const BROADSIDE_LENGTH = 3e-3;
+
+function strandsOf(
+  { routes }: Lanes,
+  barrels: readonly Barrel[],
+  around: Surroundings,
+): { strands: Strand[]; notes: Note[] } {
+  const radii = new Map<Vertex, number>(
+    barrels.flatMap(({ taps, antipad }) => taps.flat().map((tap) => [tap, antipad / 2] as const)),
+  );
+  const surveyed = routes
+    .flatMap(({ runs }) => runs)
+    .map((run) => {
+      const [first, last] = run.ends.map((end) => radii.get(end) ?? 0);
+      const places = placesOf(run, [first, last], around);
+      return { run, ...survey(run, places, [first > 0, last > 0], around) };
+    });
+  const notes = surveyed.flatMap(({ run, cells, covers }) => review(run, cells, covers, around));
+  const strands = surveyed.map(({ run, cells }) => {
+    const kin = (): typeof cells => surveyed.flatMap((own) => (own.run.net === run.net ? own.cells : []));
+    return {
+      run,
+      cells: withReturns(run, cells, returnedCell(cells, around) ?? returnedCell(kin(), around), around),
+    };
+  });
+  return { strands, notes };
+}
+
+/** Chosen tracks that run over each other with no plane between them. */
+function broadsideNotes(strands: readonly Strand[], { stackup, board }: Surroundings): Note[] {
+  const grid = gridOfCells(strands);
+  return strands.flatMap(({ run, cells }): Note[] => {
+    const over = cells.filter(({ at, frame, direction, width }) => {
+      if (frame.below === frame.layer + 1) return false;
+      const reach = width + spacing(stackup, frame.layer, frame.layer + 1);
+      return grid.near(at, at, reach).some(({ strand, index }) => {
+        const other = strands[strand].cells[index];
+        const between = other.frame.layer > frame.layer && other.frame.layer < frame.below;
+        return between && distance(at, other.at) < reach && Math.abs(dot(direction, other.direction)) > 0.9;
+      });
+    });
+    if (lengthOfCells(over) < BROADSIDE_LENGTH) return [];
+    const text = `runs over a chosen track below ${board.layers[run.layer]} for ${formatQuantity(lengthOfCells(over), "m", 2)}`;
+    return [{ code: "broadside-coupling", net: run.net, at: over[over.length >> 1].at, text }];
+  });
+}
+
+function barrelBlocks(barrel: Barrel, name: string, nodes: Nodes, stackup: Stackup): BoardBlock[] {
+  const { taps, layers, lands, planes } = barrel;
+  if (planes.length > 0)
+    return [{ kind: "via", name, barrel, nodes: taps.flat().map((tap) => nodes.nameOf(tap)) }];
+  return layers.slice(1).map((layer, k) => ({
+    kind: "lumped",
+    name: k === 0 ? name : `${name}_${k + 1}`,
+    at: lands[0].at,
+    element: "L",
+    value: inductanceOf(barrel, spacing(stackup, layers[k], layer)),
+    nodes: [taps[k][0], taps[k + 1][0]].map((tap) => nodes.nameOf(tap)),
+  }));
+}
+
+/** Names the ports' nodes. Where two ports are one node, a resistor of 0 ohm keeps both names. */
+function portBlocks(ports: readonly Land[], nodes: Nodes): BoardBlock[] {
+  return ports.flatMap((land, i): BoardBlock[] => {
+    const name = land.pad?.name as string;
+    const node = nodes.nameOf(entryOf(land), name);
+    if (node === name) return [];
+    return [
+      { kind: "lumped", name: `joint${i + 1}`, at: land.at, element: "R", value: 0, nodes: [node, name] },
+    ];
+  });
+}
+
+export function extractLink(board: Board, stackup: Stackup, choice: Choice): Extraction {
+  checkStackup(stackup, board.layers);
+  const nets = netsOf(board);
+  const lanes = lanesOf(board, nets, choice);
+  const { routes, ports, parts } = lanes;
+  const length = sum(routes.flatMap(({ runs }) => runs.map(lengthOfRun)));
+  if (length > MOST_TRACK) {
+    const found = `${choice.nets.slice(0, 3).map(quote).join(", ")} and the rest have ${formatQuantity(length, "m", 3)} of track`;
+    throw new InputError("too-large", `${found}, and the limit is ${MOST_TRACK} m. Choose fewer nets.`);
+  }
+  const around = surroundingsOf(board, stackup, nets, routes);
+  const lands = routes.flatMap((route) => route.lands);
+  const entered = [...ports, ...parts.flatMap(({ pads }) => pads.map((pad) => landOf(pad, routes)))];
+  const barrels = barrelsOf(lands, entered, around);
+  const { strands, notes } = strandsOf(lanes, barrels, around);
+  const nodes = new Nodes();
+  const stretches = stretchesAlong(strands, nodes, stackup);
+  const joints = portBlocks(ports, nodes);
+  for (const land of lands) if (land.pad) nodes.nameOf(entryOf(land), land.pad.name);
+  const lines = stretches.map((stretch, i): BoardBlock => {
+    const names = [0, 1].flatMap((end) => stretch.conductors.map(({ ends }) => nodes.nameOf(ends[end])));
+    return {
+      kind: "line",
+      name: `${stretch.conductors.length > 1 ? "coupled" : "trace"}${i + 1}`,
+      nodes: names,
+      ...stretch,
+    };
+  });
+  const lumped = parts.map(({ part, element, value, pads }, i): BoardBlock => {
+    const repeated = parts.findIndex((other) => other.part.reference === part.reference) < i;
+    const names = pads.map((pad) => nodes.nameOf(entryOf(landOf(pad, routes))));
+    return {
+      kind: "lumped",
+      name: part.reference + (repeated ? `_${i + 1}` : ""),
+      at: pads[0].at,
+      element,
+      value,
+      nodes: names,
+    };
+  });
+  const vias = barrels.flatMap((barrel, i) => barrelBlocks(barrel, `via${i + 1}`, nodes, stackup));
+  const blocks = [...lines, ...vias, ...lumped, ...joints];
+  const uses = groupBy(
+    [...blocks.flatMap((block) => block.nodes), ...ports.map(({ pad }) => pad?.name as string)],
+    (node) => node,
+  );
+  return {
+    board,
+    stackup,
+    nets: routes.map(({ net }) => net.name),
+    blocks,
+    open: new Set([...uses].flatMap(([node, own]) => (own.length === 1 ? node : []))),
+    ports: ports.map(({ pad, net, at }) => ({ name: pad?.name as string, net, at })),
+    paths: lanes.paths,
+    notes: [
+      ...lanes.notes,
+      ...notes,
+      ...broadsideNotes(strands, around),
+      ...barrels.flatMap((barrel) => barrelNotes(barrel, around)),
+    ],
+  };
+}

@@ -1,0 +1,161 @@
+/** Which cells of the chosen nets lie side by side. */
+import { sum } from "../numeric/grid.js";
+import type { Stackup } from "./board.js";
+import { CELL, type Cell, heightOf, lengthOfCells, sameFrame, type Sides, stretchesOf } from "./cells.js";
+import { Grid } from "./grid.js";
+import { cross, dot, minus, moved, normalOf } from "./plane-geometry.js";
+import type { Run } from "./routes.js";
+import { gapEffect } from "./section.js";
+import { SIGHT } from "./surroundings.js";
+
+/** A run's cells. */
+export interface Strand {
+  readonly run: Run;
+  readonly cells: readonly Cell[];
+}
+
+/** A cell, by its strand and its place in it. */
+export interface Address {
+  readonly strand: number;
+  readonly index: number;
+}
+
+export interface Neighbour extends Address {
+  /** Between the edges of the copper. */
+  readonly gap: number;
+  /** 1 if it runs the same way, and −1 if against. */
+  readonly sense: number;
+}
+
+/**
+ * How many heights above the plane a gap may be. Between nets, a microstrip's crosstalk is then under 0.3 %, and
+ * between two planes it falls far faster. Within a net, what is left out changes the delay by about 1 %.
+ */
+const REACH = { microstrip: 10, stripline: 5, sameNet: 5 };
+/** The cosine of 33°. Beyond it, two traces part too quickly to have a common cross-section. */
+const LEAST_COSINE = 0.84;
+/** Coupling is carried over a corner or a jog this long, in metres. */
+const LONGEST_LAPSE = 0.52e-3;
+/** No run side by side is shorter than this, or than its own gap. */
+const SHORTEST_COUPLING = 0.32e-3;
+/**
+ * Nor is one whose effect on impedance, times its length, is below this, in metres. Between nets, that is crosstalk
+ * of under 0.3 % at 20 GHz; within a net, it is some 0.1 ps of delay.
+ */
+const FAINTEST_COUPLING = { between: 3.1e-6, within: 15.1e-6 };
+/** Copper that seems to overlap, as pads on a slant may, is given this gap. */
+const LEAST_GAP = 0.02e-3;
+
+export function gridOfCells(strands: readonly Strand[]): Grid<Address> {
+  const grid = new Grid<Address>();
+  strands.forEach(({ cells }, strand) =>
+    cells.forEach(({ at }, index) => grid.add({ strand, index }, at, at, CELL)),
+  );
+  return grid;
+}
+
+/** The first cell of a chosen net that a cut to one side meets, if it is coupled. */
+function lookAside(
+  strands: readonly Strand[],
+  grid: Grid<Address>,
+  own: Address,
+  side: 0 | 1,
+  stackup: Stackup,
+): Neighbour | undefined {
+  const { run, cells } = strands[own.strand];
+  const cell = cells[own.index];
+  const { frame, at, direction, extent } = cell;
+  const height = heightOf(frame, stackup);
+  const enclosed = frame.above >= 0 && frame.below < stackup.copper.length;
+  const reach = Math.min(SIGHT, 1.003 * height * (enclosed ? REACH.stripline : REACH.microstrip));
+  const outwards = moved({ x: 0, y: 0 }, normalOf(direction), side === 0 ? -1 : 1);
+  let [nearest, least]: [Address | undefined, number] = [undefined, Infinity];
+  for (const address of grid.near(at, moved(at, outwards, reach + 2 * extent[side]))) {
+    const other = strands[address.strand].cells[address.index];
+    const apart = minus(other.at, at);
+    const [out, along] = [dot(apart, outwards), dot(apart, direction)];
+    // The window is off centre by a little, so that a cut midway between two cells always takes the same one.
+    const off = Math.abs(along - 0.0137 * CELL);
+    if (other.frame.layer !== frame.layer || off > 0.6 * CELL || out <= cell.width / 2 + CELL / 7) continue;
+    if (out + off < least && out <= reach + 2 * extent[side] + CELL / 7)
+      [nearest, least] = [address, out + off];
+  }
+  if (!nearest) return undefined;
+  const other = strands[nearest.strand].cells[nearest.index];
+  const cosine = dot(other.direction, direction);
+  const apart = Math.abs(cross(minus(other.at, at), other.direction) / cosine);
+  const gap = apart - extent[side] - other.extent[cosine > 0 ? 1 - side : side];
+  const most =
+    strands[nearest.strand].run.net === run.net ? Math.min(reach, 1.003 * REACH.sameNet * height) : reach;
+  const shielded = cell.pours[frame.layer - frame.above - 1][side] < gap;
+  const joined = gap <= 0 && strands[nearest.strand].run.net === run.net;
+  if (Math.abs(cosine) < LEAST_COSINE || gap > most || shielded || joined || !sameFrame(frame, other.frame))
+    return undefined;
+  return { ...nearest, gap: Math.max(LEAST_GAP, gap), sense: Math.sign(cosine) };
+}
+
+/** Whether b is the same neighbour as a, further on by no more than a lapse and the way round a corner. */
+export function continues(a: Neighbour, b: Neighbour): boolean {
+  const advance = (b.index - a.index) * a.sense;
+  return (
+    a.strand === b.strand && a.sense === b.sense && advance >= -1 && advance <= (2 * LONGEST_LAPSE) / CELL
+  );
+}
+
+/** Carries each neighbour over short lapses, and drops those that are too brief to be a line. */
+function steadied(
+  found: readonly (Neighbour | undefined)[],
+  { run, cells }: Strand,
+  strands: readonly Strand[],
+  stackup: Stackup,
+): (Neighbour | undefined)[] {
+  const result = [...found];
+  let last = -1;
+  found.forEach((next, i) => {
+    if (!next) return;
+    const before = found[last];
+    if (
+      before &&
+      i > last + 1 &&
+      lengthOfCells(cells.slice(last + 1, i)) <= LONGEST_LAPSE &&
+      continues(before, next)
+    )
+      result.fill(before, last + 1, i);
+    last = i;
+  });
+  const follows = result.map(
+    (own, i) =>
+      own !== undefined && result[i - 1] !== undefined && continues(result[i - 1] as Neighbour, own),
+  );
+  let group = 0;
+  for (const { from, to } of stretchesOf(follows.map((same) => (same ? group : ++group)))) {
+    if (!result[from]) continue;
+    const [own, beside] = [cells.slice(from, to), result.slice(from, to) as Neighbour[]];
+    const narrowest = beside.reduce((least, { gap }) => Math.min(least, gap), Infinity);
+    const effect = sum(
+      own.map(({ frame, length }, i) => length * gapEffect(beside[i].gap, heightOf(frame, stackup))),
+    );
+    const faintest = FAINTEST_COUPLING[strands[beside[0].strand].run.net === run.net ? "within" : "between"];
+    if (effect < faintest || lengthOfCells(own) < Math.max(SHORTEST_COUPLING, 1.003 * narrowest))
+      result.fill(undefined, from, to);
+  }
+  return result;
+}
+
+/** For each strand and each side, the neighbour of each cell. */
+export function neighboursOf(
+  strands: readonly Strand[],
+  stackup: Stackup,
+): Sides<(Neighbour | undefined)[]>[] {
+  const grid = gridOfCells(strands);
+  return strands.map((own, strand) => {
+    const along = (side: 0 | 1): (Neighbour | undefined)[] =>
+      steadied(
+        own.cells.map((_, index) => lookAside(strands, grid, { strand, index }, side, stackup)),
+        own,
+        strands,
+        stackup,
+      );
+    return [along(0), along(1)];
+  });
+}

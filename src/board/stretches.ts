@@ -1,0 +1,99 @@
+/** Cuts the strands into lines: the bundles, and the single traces between them. */
+import { groupBy, type Stackup } from "./board.js";
+import { bundlesOf, cellsOf, type Member } from "./bundles.js";
+import { type Cell, lengthOfCells } from "./cells.js";
+import type { Strand } from "./neighbours.js";
+import type { Joint, Nodes } from "./nodes.js";
+import { type Segment, segmentsOf, shareSections } from "./segments.js";
+import { SAME_PLACE } from "./wiring.js";
+
+/** One conductor of a line, from the line's near end. */
+export interface Conductor {
+  readonly net: string;
+  readonly cells: readonly Cell[];
+  readonly ends: readonly [Joint, Joint];
+}
+
+export interface Stretch {
+  readonly conductors: readonly Conductor[];
+  readonly segments: readonly Segment[];
+}
+
+/** A member of a bundle, with its joints in the strand's own order and the length that the bundle does not hold. */
+interface Placed extends Member {
+  readonly joints: readonly [Joint, Joint];
+  readonly excess: number;
+}
+
+/** What is left of a strand between its bundles. A member that is longer than its bundle has the rest added after it. */
+function singlesOf(
+  { run, cells }: Strand,
+  members: readonly Placed[],
+  nodes: Nodes,
+  stackup: Stackup,
+): Stretch[] {
+  const ordered = [...members].sort((a, b) => a.from - b.from);
+  return [undefined, ...ordered].flatMap((before, i): Stretch[] => {
+    const after = ordered.at(i);
+    const carried = before && before.excess > 0 ? [{ ...cells[before.to - 1], length: before.excess }] : [];
+    const own = [...carried, ...cells.slice(before?.to ?? 0, after?.from)];
+    const ends = [before?.joints[1] ?? run.ends[0], after?.joints[0] ?? run.ends[1]] as const;
+    const length = lengthOfCells(own);
+    if (length < SAME_PLACE) {
+      nodes.merge(...ends);
+      return [];
+    }
+    const rows = own.map((cell) => ({ length: cell.length, cells: [cell], gaps: [] }));
+    return [
+      { conductors: [{ net: run.net, cells: own, ends }], segments: segmentsOf(rows, [1], length, stackup) },
+    ];
+  });
+}
+
+/** Every conductor keeps its true length. Joints that nothing lies between are merged in `nodes`. */
+export function stretchesAlong(strands: readonly Strand[], nodes: Nodes, stackup: Stackup): Stretch[] {
+  const placed: Placed[] = [];
+  const coupled = bundlesOf(strands, stackup).map(({ members, rows }): Stretch => {
+    const lengths = members.map((member) => lengthOfCells(cellsOf(member, strands)));
+    const length = Math.min(...lengths);
+    const conductors = members.map((member, k): Conductor => {
+      const [joints, cells, { net }] = [
+        [{}, {}] as const,
+        cellsOf(member, strands),
+        strands[member.strand].run,
+      ];
+      placed.push({ ...member, joints, excess: lengths[k] - length });
+      return member.sense > 0
+        ? { net, cells, ends: joints }
+        : { net, cells: [...cells].reverse(), ends: [joints[1], joints[0]] };
+    });
+    return {
+      conductors,
+      segments: segmentsOf(
+        rows,
+        members.map(({ sense }) => sense),
+        length,
+        stackup,
+      ),
+    };
+  });
+  const byStrand = groupBy(placed, ({ strand }) => strand);
+  const all = [
+    ...coupled,
+    ...strands.flatMap((strand, i) => singlesOf(strand, byStrand.get(i) ?? [], nodes, stackup)),
+  ];
+  const shared = shareSections(
+    all.flatMap(({ segments }) => segments),
+    stackup,
+  );
+  return all.map(({ conductors, segments }) => {
+    const joined: Segment[] = [];
+    for (const segment of segments) {
+      const [start, last] = [shared.get(segment) ?? segment.start, joined.at(-1)];
+      if (last?.start === start)
+        joined[joined.length - 1] = { ...last, length: last.length + segment.length };
+      else joined.push({ ...segment, start });
+    }
+    return { conductors, segments: joined };
+  });
+}
