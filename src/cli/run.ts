@@ -1,8 +1,10 @@
 /** What every command does round its own work. */
 import { join } from "node:path";
 import type { Command } from "commander";
+import { InputError, SimulatorError, type Warning } from "../common/errors.js";
 import { writeOutputs } from "../host/files.js";
 import type { ChannelOptions } from "../workflow/channel.js";
+import { fittedTo } from "./advice.js";
 import { type Outcome, printOutcome, showProgress, showWarning } from "./print.js";
 
 /** The flags that every command has, and what `run` adds to them. */
@@ -25,9 +27,16 @@ export function run<Options>(
         ? undefined
         : (deck: string) =>
             void writeOutputs([[join(keepDecks, `deck-${++decks}.cir`), () => deck]], command.args);
-    printOutcome(
-      await action({ ...options, onProgress: showProgress, onWarning: showWarning, onDeck }, ...command.args),
-      options.json,
-    );
+    const advised = ({ code, message }: Warning): Warning => ({ code, message: fittedTo(command, message) });
+    const onWarning = (warning: Warning): void => showWarning(advised(warning));
+    const outcome = await action(
+      { ...options, onProgress: showProgress, onWarning, onDeck },
+      ...command.args,
+    ).catch((error) => {
+      if (error instanceof InputError || error instanceof SimulatorError)
+        error.message = fittedTo(command, error.message);
+      throw error;
+    });
+    printOutcome({ ...outcome, warnings: outcome.warnings?.map(advised) }, options.json);
   });
 }
