@@ -11,7 +11,7 @@ import {
   metalsOf,
   signalsOf,
 } from "./geometry/cross-section.js";
-import { solveCapacitances } from "./capacitance/electrostatics.js";
+import { solveElectrostatics } from "./capacitance/electrostatics.js";
 import { permittivityAt, roughnessInductance } from "./materials/materials.js";
 import { mapRlgc, type RlgcModel } from "./rlgc/rlgc.js";
 import { skinImpedance, type SkinModel, solveSkinEffect } from "./eddy/skin-effect.js";
@@ -67,9 +67,12 @@ function solveCavity(
   const geometry = JSON.stringify(cavity, (key, value) =>
     key === "permittivity" || key === "metal" ? undefined : value,
   );
-  const { vacuum, shares, error, panels } = cache.get([geometry, eps, tolerance], () =>
-    solveCapacitances(cavity, eps, tolerance),
-  );
+  const {
+    vacuum,
+    filled: [{ shares }],
+    error,
+    panels,
+  } = cache.get([geometry, eps, tolerance], () => solveElectrostatics(cavity, [eps], tolerance));
   const metalwork = JSON.stringify([cavity.floor, cavity.ceiling, cavity.conductors], (key, value) =>
     key === "coating" ? undefined : key === "roughness" ? value !== undefined : value,
   );

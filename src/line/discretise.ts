@@ -106,15 +106,20 @@ function panelsAcrossSteps(profile: Profile, count: number, p: number): Panels {
   return panels;
 }
 
+/** The size of the first term of the series on a stepped profile, whose steps' reflections add up like a random walk. */
+export function scatterOf(profile: Profile, { wavenumber, variation }: Resolution): number {
+  return (wavenumber * variation.rms * profile.length) / Math.sqrt(stretchesOf(profile).length);
+}
+
 export function gaussPanels(profile: Profile, resolution: Resolution): Panels {
-  const { wavenumber, variation, errorPerMetre, extraNodes } = resolution;
+  const { wavenumber, errorPerMetre, extraNodes } = resolution;
   if (!isStepped(profile)) return panelsWithinPieces(profile, resolution);
   // Steps much thinner than a wavelength act through their local averages. What the projection drops adds up like a
   // random walk: in the first order through the oscillation beyond degree p, in the second within each step.
   // Once nodes outnumber steps, the second is left only at the jumps, over the width of a node.
   const steps = stretchesOf(profile).length;
   const count = Math.max(1, Math.ceil((2 * wavenumber * profile.length) / PANEL_PHASE));
-  const scatter = (wavenumber * variation.rms * profile.length) / Math.sqrt(steps);
+  const scatter = scatterOf(profile, resolution);
   const dropped = (p: number): number =>
     scatter * oscillation((2 * wavenumber * profile.length) / count, p) +
     (0.1 * scatter ** 2 * Math.min(1, steps / (count * p)) ** 1.5) / Math.sqrt(count * p);

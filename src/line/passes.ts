@@ -1,7 +1,7 @@
 /** One pass of a solver over a line at a block of frequencies, with no control of the error. */
 import { InputError } from "../common/errors.js";
 import { range } from "../numeric/grid.js";
-import { chainSlices, gaussPanels, type Resolution, staircase } from "./discretise.js";
+import { chainSlices, gaussPanels, type Resolution, scatterOf, staircase } from "./discretise.js";
 import { DIVERGED, kernels, NO_MODES } from "./kernels.js";
 import { isRepeat, lengthOf, type Part } from "./line.js";
 import { isSameStretch, isStepped, periodsOf, type Profile, stretchesOf, weightsAt } from "./profile.js";
@@ -201,6 +201,8 @@ export interface FixedChoice {
   readonly order?: number;
   /** `last` is the profile's last term, alone. */
   readonly nominal: "mean" | "start" | "last";
+  /** Lets the integrals err by a part of what cutting the series leaves out, where that is more than the aim. */
+  readonly asRoughAsSeries?: boolean;
 }
 
 function fixedStage(
@@ -245,6 +247,17 @@ function fixedStage(
   };
 }
 
+/** On the thesis's random lines, the first term that is cut is 0.1 to 0.3 of that power of the scatter. */
+const PART_OF_CUT_TERM = 0.05;
+const ROUGHEST = 5e-3;
+
+function roughened(resolution: Resolution, profile: Profile, { order, sections }: FixedChoice): Resolution {
+  if (order === undefined || !isStepped(profile)) return resolution;
+  const scatter = scatterOf(profile, resolution) / Math.sqrt(sections);
+  const error = Math.min(ROUGHEST, PART_OF_CUT_TERM * Math.sqrt(sections) * scatter ** (order + 1));
+  return { ...resolution, errorPerMetre: Math.max(resolution.errorPerMetre, error / profile.length) };
+}
+
 /** The thesis's method: equal sections, each a series about its nominal line. `aim` bounds the quadrature's error. */
 export function fixedPass(profile: Measured, tables: Tables, choice: FixedChoice, aim: number): Pass {
   // Another nominal line than the mean departs further, by an amount that is not known.
@@ -255,7 +268,8 @@ export function fixedPass(profile: Measured, tables: Tables, choice: FixedChoice
           ...profile.variation,
           largest: 2 * profile.variation.largest + (choice.nominal === "last" ? 1 : 0),
         };
-  const resolution = resolutionOf({ ...profile, variation }, tables, aim / profile.length, 0);
+  const exact = resolutionOf({ ...profile, variation }, tables, aim / profile.length, 0);
+  const resolution = choice.asRoughAsSeries ? roughened(exact, profile, choice) : exact;
   const length = profile.length / choice.sections;
   const sections = range(choice.sections).map((i) => ({
     ...profile,

@@ -31,7 +31,8 @@ export interface LineOptions extends Control {
   readonly tolerance?: number;
   /**
    * With `order` or `sections`, false skips the converged solution that their error is measured against. The line is
-   * then one section unless `sections` says otherwise, and `tolerance` bounds the error of the integrals alone.
+   * then one section unless `sections` says otherwise, and `tolerance` bounds the error of the integrals alone: by
+   * default, a part of the error that the order itself leaves.
    */
   readonly estimate?: boolean;
 }
@@ -135,6 +136,7 @@ function fixedTaskOf(
     sections,
     nominal: own ? "last" : nominal,
     quadratureAim: exact ? 1e-10 : (tolerance ?? SOLVE_TOLERANCE) / 4,
+    asRoughAsSeries: !estimate && tolerance === undefined,
     estimate,
   };
 }

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { missedDelay } from "../../src/field/warnings.js";
-import { layer, mm, plane, section, strip, um } from "./sections.js";
+import { layer, mm, plane, section, strip, um } from "../cases/sections.js";
 
 const [height, copper] = [1.55 * mm, 50 * um];
 const board = layer(4.4, height);

@@ -185,7 +185,6 @@ test("a parameter can be set, within its dimension", async () => {
     [{ w: "1 GHz" }, "wrong-dimension"],
     [{ w: "0.11" }, "absurd-quantity"],
   ]) {
-    // prettier-ignore
     expect((await failureOf(() => rlgc({ text: BOARD }, { set }))).code).toBe(code);
   }
 });

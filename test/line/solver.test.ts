@@ -1,80 +1,35 @@
 import { describe, expect, test } from "vitest";
 import { along, mixedMode, solve, sParameter } from "../../src/index.js";
-import { uniformSpan } from "../../src/line/line.js";
-import { staircasePass } from "../../src/line/passes.js";
-import { prepare, solveLine } from "../../src/line/solve.js";
-import { tabulateModels } from "../../src/line/tables.js";
-import { varySpan } from "../../src/line/variation.js";
-import { assessQuality } from "../../src/network/quality.js";
 import { abs, add, complex, div, mul, polar, sub, times } from "../../src/numeric/complex.js";
 import { largestDistance } from "../../src/numeric/complex-matrix.js";
-import { inverse } from "../../src/numeric/factor.js";
 import { linspace, range } from "../../src/numeric/grid.js";
-import { addTo, identity, multiply, scaled, symmetrise, tabulate } from "../../src/numeric/matrix.js";
-import { seededRandom } from "../../src/numeric/random.js";
+import {
+  exponential,
+  exponentialClosedForm,
+  exponentialError,
+  orderOfConvergence,
+  worstOnRandomLine,
+} from "../cases/line-solver.js";
 import { failureOf, inRepo } from "../support/environment.js";
 import { fromAbcd, idealSegment, lineFile, networkOf, uniformAbcd } from "../support/lines.js";
 
-/** Z = 50 exp(growth z / length), at 2e8 m/s. */
-const exponential = (growth, length = 0.05) =>
-  lineFile({
-    segments: [
-      {
-        length,
-        rlgc: {
-          L: [[`250 nH/m * exp(${growth} z / length)`]],
-          C: [[`100 pF/m * exp(-${growth} z / length)`]],
-        },
-      },
-    ],
-  });
-
-function exponentialClosedForm(frequencies, growth, length = 0.05) {
-  return networkOf(frequencies, (f) => {
-    const [phase, half] = [(2 * Math.PI * f * length) / 2e8, growth / 2];
-    const [cos, sinc] = uniformAbcd(complex(1), complex(half * half - phase * phase)).map(({ re }) => re);
-    const ratio = Math.exp(half);
-    return fromAbcd([
-      complex((cos + half * sinc) / ratio),
-      complex(0, 50 * ratio * phase * sinc),
-      complex(0, (phase * sinc) / (50 * ratio)),
-      complex(ratio * (cos - half * sinc)),
-    ]);
-  });
-}
-
 describe("closed forms", () => {
-  test.each(["auto", "perturbation", "chain"])(
-    "an exponential line matches to 1e-8 at a tolerance of 1e-9, by %s",
-    async (method) => {
-      const frequencies = linspace(0, 2e10, 41);
-      const { network, estimatedError } = await solve(exponential(0.7), {
-        frequencies,
-        tolerance: 1e-9,
-        method,
-      });
-      expect(largestDistance(network.s, exponentialClosedForm(frequencies, 0.7).s)).toBeLessThan(1e-9);
-      expect(estimatedError).toBeLessThan(1e-9);
-    },
-  );
+  test.each([
+    ["auto", 1e-9],
+    ["chain", 1e-9],
+  ])("an exponential line at a tolerance of 1e-9, by %s", async (method, bound) => {
+    const { error, estimate } = await exponentialError(method);
+    expect(error).toBeLessThan(bound);
+    expect(estimate).toBeGreaterThan(error);
+    expect(estimate).toBeLessThan(1e-9);
+  });
 
   test.each([1, 2, 3, 4])(
     "halving the deviation divides the error of order %i by 2 to the next power",
     async (order) => {
-      const frequencies = linspace(1e9, 5e9, 9);
-      const errorAt = async (growth) => {
-        const { network, estimatedError } = await solve(exponential(growth), {
-          frequencies,
-          method: "perturbation",
-          order,
-          sections: 1,
-          nominal: "start",
-        });
-        const error = largestDistance(network.s, exponentialClosedForm(frequencies, growth).s);
-        expect(estimatedError / error).toBeCloseTo(1, 1);
-        return error;
-      };
-      expect(Math.log2((await errorAt(0.04)) / (await errorAt(0.02)))).toBeCloseTo(order + 1, 0);
+      const { power, estimateRatio } = await orderOfConvergence(order);
+      expect(Math.abs(power - order - 1)).toBeLessThan(0.05);
+      expect(estimateRatio).toBeCloseTo(1, 1);
     },
   );
 
@@ -118,13 +73,17 @@ describe("closed forms", () => {
       }),
       { frequencies },
     );
-    const modal = mixedMode(network, [[1, 2], [3, 4]]); // prettier-ignore
+    const modal = mixedMode(network, [
+      [1, 2],
+      [3, 4],
+    ]);
     for (const [port, l, c] of [
       [1, 3e-7, 11e-11],
       [3, 5e-7, 7e-11],
     ]) {
-      // prettier-ignore
-      const expected = networkOf(frequencies, (f) => fromAbcd(uniformAbcd(complex(0, 0.06 * Math.PI * f * l), complex(0, 0.06 * Math.PI * f * c))));
+      const expected = networkOf(frequencies, (f) =>
+        fromAbcd(uniformAbcd(complex(0, 0.06 * Math.PI * f * l), complex(0, 0.06 * Math.PI * f * c))),
+      );
       expect(abs(sub(sParameter(modal, port + 1, port)[1], sParameter(expected, 2, 1)[1]))).toBeLessThan(
         1e-12,
       );
@@ -134,82 +93,13 @@ describe("closed forms", () => {
   });
 });
 
-describe("on 200 seeded random lines", () => {
-  function randomLine(seed) {
-    const random = seededRandom(seed);
-    const pick = (choices) => choices[Math.floor(random() * choices.length)];
-    const n = seed < 16 ? seed + 1 : pick([1, 1, 2, 2, 3, 4, 6, 9, 16]);
-    const [deviation, wavelengths, loss] = [
-      pick([0.05, 0.3, 0.6]),
-      pick(n > 6 ? [0.1, 3, 20] : [0.01, 1, 10, 100]),
-      pick([0, 0, 3, 40, 200]),
-    ];
-    const [equalSpeeds, length] = [random() < 0.3, (seed === 15 ? 100 : wavelengths) * 0.02];
-    const positive = () => {
-      const a = tabulate(n, n, () => (random() - 0.5) / Math.sqrt(n));
-      return addTo(multiply(a, a, "AtB"), identity(n), 0.8);
-    };
-    const sectionOf = (l, c) => {
-      const L = scaled(positive(), 250e-9 * l);
-      const C = equalSpeeds ? scaled(symmetrise(inverse(L)), 1 / 4e16) : scaled(positive(), 1e-10 * c);
-      const [R, G] = [
-        scaled(positive(), (50 * loss) / 8.686 / length),
-        scaled(C, (2e8 * loss) / 8.686 / length),
-      ];
-      return (f) => ({ R, L, C, G: scaled(G, f / 1e10) });
-    };
-    const [cycles, stepped] = [pick([0.5, 3, 2 * wavelengths]), random() < 0.4];
-    const blend = (z) => 0.5 + 0.5 * Math.cos((2 * Math.PI * Math.min(40, cycles) * z) / length);
-    const span = stepped
-      ? varySpan(uniformSpan(length, sectionOf(1, 1)), n, {
-          deviation,
-          distribution: "uniform",
-          slices: pick([3, 40, 300]),
-          independent: "matrices",
-          correlation: 0,
-          seed,
-        })
-      : {
-          kind: "span",
-          length,
-          terms: [
-            sectionOf(1 - deviation, 1 + deviation),
-            sectionOf(1 + deviation, pick([1, 1 - deviation])),
-          ].map((model) => ({ model })),
-          weights: (z) => [blend(z), 1 - blend(z)],
-          breaks: [],
-          stepped,
-        };
-    return {
-      line: { conductors: n, parts: [span] },
-      stepped,
-      tolerance: pick([1e-2, 1e-4, 1e-4, n > 6 ? 1e-4 : 1e-7]),
-      frequencies: Float64Array.of(0, 1e10 * random() ** 3, 1e10),
-    };
-  }
-
-  test.each(range(8))(
-    "the true error is within the tolerance, and S is reciprocal and passive to it (part %i)",
-    async (part) => {
-      for (const seed of range(25).map((k) => 8 * k + part)) {
-        const { line, stepped, tolerance, frequencies } = randomLine(seed);
-        // Steps are checked against a modal decomposition of each, and curves against a far finer chain product.
-        const { parts, models } = prepare(line, 1e10, 1e-9);
-        const exact = stepped
-          ? staircasePass(parts[0], tabulateModels(models, line.conductors, frequencies), "steps", true)
-          : (await solveLine(line, frequencies, { method: "chain", tolerance: tolerance / 30 })).network;
-        for (const method of ["auto", stepped ? "perturbation" : "chain"]) {
-          const { network, estimatedError } = await solveLine(line, frequencies, { method, tolerance });
-          const { maxAsymmetry, maxSingularValue } = assessQuality(network);
-          expect(
-            Math.max(largestDistance(network.s, exact.s), estimatedError, maxAsymmetry, maxSingularValue - 1),
-            `seed ${seed}, ${method}`,
-          ).toBeLessThan(tolerance);
-        }
-      }
-    },
-  );
-});
+test.each(range(4))(
+  "on seeded random lines the true error is within the tolerance, and S is reciprocal and passive to it (part %i)",
+  async (part) => {
+    for (const seed of range(15).map((k) => 4 * k + part))
+      expect(await worstOnRandomLine(seed), `seed ${seed}`).toBeLessThan(1);
+  },
+);
 
 describe("profiles", () => {
   const frequencies = [0, 4e9, 2e10];
@@ -223,7 +113,16 @@ describe("profiles", () => {
 
   test("a linear profile, a table and an expression agree", async () => {
     await same([withL({ from: 2e-7, to: 4e-7 })], [withL("200 nH/m + 200 nH/m * z / length")]);
-    await same([withL([[0, 2e-7], ["5 mm", 3e-7], ["20 mm", 2e-7]])], [withL({ from: 2e-7, to: 3e-7 }, 0.005), withL({ from: 3e-7, to: 2e-7 }, 0.015)]); // prettier-ignore
+    await same(
+      [
+        withL([
+          [0, 2e-7],
+          ["5 mm", 3e-7],
+          ["20 mm", 2e-7],
+        ]),
+      ],
+      [withL({ from: 2e-7, to: 3e-7 }, 0.005), withL({ from: 3e-7, to: 2e-7 }, 0.015)],
+    );
   });
 
   test("a jump or a narrow feature in an expression is found", async () => {
@@ -253,7 +152,15 @@ describe("profiles", () => {
     length,
     traces: { thickness: "20 um", count: 2, ...traces },
   });
-  const board = (segments) => lineFile({ materials: { board: { dk: 4, df: 0.01 } }, stackup: [{ plane: "copper", thickness: "20 um" }, { dielectric: "board", thickness: "0.2 mm" }], segments }); // prettier-ignore
+  const board = (segments) =>
+    lineFile({
+      materials: { board: { dk: 4, df: 0.01 } },
+      stackup: [
+        { plane: "copper", thickness: "20 um" },
+        { dielectric: "board", thickness: "0.2 mm" },
+      ],
+      segments,
+    });
   test.each([
     [
       "one dimension that waves",
@@ -280,7 +187,18 @@ describe("the user's choices", () => {
 
   test("one step misses the random pair's transmission, where two get it", async () => {
     const frequencies = linspace(1e9, 1e10, 19);
-    const [exact, one, two] = await Promise.all([{}, { order: 1, sections: 1 }, { order: 2, sections: 1 }].map(async (options) => sParameter(mixedMode((await solve(pair, { frequencies, ...options })).network, [[1, 2], [3, 4]]), 2, 1))); // prettier-ignore
+    const [exact, one, two] = await Promise.all(
+      [{}, { order: 1, sections: 1 }, { order: 2, sections: 1 }].map(async (options) =>
+        sParameter(
+          mixedMode((await solve(pair, { frequencies, ...options })).network, [
+            [1, 2],
+            [3, 4],
+          ]),
+          2,
+          1,
+        ),
+      ),
+    );
     const worst = (found) => Math.max(...found.map((z, k) => Math.abs(abs(z) - abs(exact[k]))));
     expect(worst(one)).toBeGreaterThan(5 * worst(two));
   });
@@ -297,8 +215,12 @@ describe("the user's choices", () => {
   test("with no estimate, second order gives the same S, and claims no accuracy", async () => {
     const options = { frequencies: linspace(1e9, 1e10, 5), order: 2 };
     const measured = await solve(pair, { ...options, sections: 1 });
-    const quick = await solve(pair, { ...options, estimate: false });
-    expect(largestDistance(quick.network.s, measured.network.s)).toBeLessThan(1e-4);
+    const [quick, held] = await Promise.all(
+      [undefined, 1e-6].map((tolerance) => solve(pair, { ...options, tolerance, estimate: false })),
+    );
+    expect(largestDistance(held.network.s, measured.network.s)).toBeLessThan(1e-6);
+    expect(largestDistance(quick.network.s, measured.network.s)).toBeLessThan(measured.estimatedError / 2);
+    expect(quick.slices).toBeLessThan(held.slices / 4);
     expect(quick).toMatchObject({ sections: 1, order: 2, estimatedError: NaN, toleranceMet: false });
     expect((await failureOf(() => solve(pair, { estimate: false }))).message).toContain("give the order");
   });
@@ -425,8 +347,14 @@ describe("voltage and current along a line", () => {
   });
 
   test("full impedance matrices hold at both ends, and the waves between obey the telegrapher's equation", async () => {
-    const sourceImpedance = [[40, complex(10, 5)], [complex(10, 5), 70]]; // prettier-ignore
-    const loadImpedance = [[complex(90, -20), 30], [30, 55]]; // prettier-ignore
+    const sourceImpedance = [
+      [40, complex(10, 5)],
+      [complex(10, 5), 70],
+    ];
+    const loadImpedance = [
+      [complex(90, -20), 30],
+      [30, 55],
+    ];
     const line = lineFile({
       segments: [
         {

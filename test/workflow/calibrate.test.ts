@@ -4,7 +4,16 @@ import { codesOf, failureOf } from "../support/environment.js";
 import { idealSegment, lineFile } from "../support/lines.js";
 import { expectWithin } from "../support/numbers.js";
 
-const boardOf = (materials, segments) => lineFile({ materials, stackup: [{ plane: "copper", thickness: "18 um" }, { dielectric: "core", thickness: "0.2 mm" }], traces: { width: "0.4 mm", thickness: "18 um" }, segments }); // prettier-ignore
+const boardOf = (materials, segments) =>
+  lineFile({
+    materials,
+    stackup: [
+      { plane: "copper", thickness: "18 um" },
+      { dielectric: "core", thickness: "0.2 mm" },
+    ],
+    traces: { width: "0.4 mm", thickness: "18 um" },
+    segments,
+  });
 const materialsOf = (dk, df, roughness) => ({ core: { dk, df }, copper: { conductivity: 5.8e7, roughness } });
 
 /** Both lengths, between a pair of unlike connectors. */
@@ -32,7 +41,11 @@ test.each([
     measurements: await measure(truth, 3e9, 3e10),
     lengths: [0.05, 0.12],
   });
-  [[result.dk, 3.8], [result.df, 0.009], [result.roughness, expected]].forEach(([found, value]) => expectWithin(found, value, 0.01)); // prettier-ignore
+  [
+    [result.dk, 3.8],
+    [result.df, 0.009],
+    [result.roughness, expected],
+  ].forEach(([found, value]) => expectWithin(found, value, 0.01));
   const pasted = {
     text: `${Object.entries(JSON.parse(start.text))
       .filter(([key]) => key !== "materials")

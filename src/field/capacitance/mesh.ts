@@ -14,10 +14,19 @@ interface Feature extends Point {
 
 /** A panel size as a function of position, growing by `growth` times the distance from the nearest need. */
 export function sizeField(features: readonly Feature[], growth: number): (p: Point) => number {
-  return (p) => {
+  const packed = Float64Array.from(features.flatMap(({ x, y, radius, size }) => [x, y, radius, size]));
+  return ({ x, y }) => {
     let size = Infinity;
-    for (const feature of features)
-      size = Math.min(size, feature.size + growth * Math.abs(distance(p, feature) - feature.radius));
+    for (let at = 0; at < packed.length; at += 4) {
+      const dx = x - packed[at];
+      // Most features are ruled out by their distance across the board alone.
+      if (growth * (Math.abs(dx) - packed[at + 2]) > size) continue;
+      const dy = y - packed[at + 1];
+      size = Math.min(
+        size,
+        packed[at + 3] + growth * Math.abs(Math.sqrt(dx * dx + dy * dy) - packed[at + 2]),
+      );
+    }
     return size;
   };
 }
@@ -31,7 +40,7 @@ export function featuresOf(shape: Shape, cornerSize: number, sides: number): Fea
   return outline(shape, 8).map((point) => ({ ...point, radius: 0, size }));
 }
 
-/** Conductor panels come first. The constants were chosen by trial, for the least error at a given count. */
+/** The constants were chosen by trial, for the least error at a given count. */
 export function meshCavity(cavity: Cavity, level: number): Boundary[] {
   const fineness = REFINEMENT ** level;
   const clearances = new Map(
@@ -59,14 +68,15 @@ export function meshCavity(cavity: Cavity, level: number): Boundary[] {
     ),
   ];
   const sizeAt = sizeField(features, 1.1 / fineness);
-  const panels = boundariesOf(cavity, sidesOf).flatMap((boundary) => {
+  return boundariesOf(cavity, sidesOf).flatMap((boundary) => {
     const length = distance(boundary.from, boundary.to);
     const points = divide((t) => sizeAt(pointAlong(boundary, t)) / length).map((t) =>
       pointAlong(boundary, t),
     );
-    return points.slice(1).map((to, i) => ({ ...boundary, from: points[i], to }));
+    return points
+      .slice(1)
+      .map((to, i) => ({ from: points[i], to, left: boundary.left, right: boundary.right }));
   });
-  return [...panels.filter(isMetal), ...panels.filter((panel) => !isMetal(panel))];
 }
 
 export function isMetal(panel: Boundary): boolean {

@@ -182,39 +182,49 @@ function planeCells(cavity: Cavity, y: number, thickness: number, first: number)
   return cells;
 }
 
+/** The thinnest layer. The bounds keep near-perfect and very poor conductors to a sensible number of layers. */
+function firstLayer({ conductivity }: Metal, size: number): number {
+  return Math.min(
+    size / 50,
+    Math.max(size * 1e-5, 0.5 / Math.sqrt(Math.PI * TOP_FREQUENCY * MU0 * conductivity)),
+  );
+}
+
+/** Meshes each design of trace once, at the origin, and moves copies into place. */
+function traceBodies(cavity: Cavity): MetalBody[] {
+  const signals = signalsOf(cavity);
+  const meshed = new Map<string, Cells>();
+  return cavity.conductors.map((conductor) => {
+    const { metal } = conductor;
+    const shape = { ...conductor.shape, x: 0, y: 0 };
+    const first = firstLayer(metal, Math.min(shape.width, shape.height));
+    const clearance = Number(clearanceOf(conductor, cavity).toPrecision(9));
+    const design = JSON.stringify([shape, clearance, first]);
+    const cells =
+      meshed.get(design) ??
+      (shape.kind === "trapezoid"
+        ? trapezoidCells(shape, first, clearance)
+        : wireCells(shape, first, clearance));
+    meshed.set(design, cells);
+    const moved = ({ x, y }: Point): Point => ({ x: x + conductor.shape.x, y: y + conductor.shape.y });
+    const faces = cells.faces.map(({ from, to, cell, link }) => ({
+      from: moved(from),
+      to: moved(to),
+      cell,
+      link,
+    }));
+    return { ...cells, faces, metal, design, signal: signals.indexOf(conductor) };
+  });
+}
+
 /** Meshes every conductor and plane of a cavity. */
 export function metalBodies(cavity: Cavity): MetalBody[] {
-  const signals = signalsOf(cavity);
-  // The bounds keep near-perfect and very poor conductors to a sensible number of layers.
-  const firstLayer = (metal: Metal, size: number): number =>
-    Math.min(
-      size / 50,
-      Math.max(size * 1e-5, 0.5 / Math.sqrt(Math.PI * TOP_FREQUENCY * MU0 * metal.conductivity)),
-    );
-  const traces = cavity.conductors.map((conductor) => {
-    const { shape, metal } = conductor;
-    const [first, clearance] = [
-      firstLayer(metal, Math.min(shape.width, shape.height)),
-      clearanceOf(conductor, cavity),
-    ];
-    const cells =
-      shape.kind === "trapezoid"
-        ? trapezoidCells(shape, first, clearance)
-        : wireCells(shape, first, clearance);
-    const design = JSON.stringify([{ ...shape, x: 0, y: 0 }, clearance.toPrecision(9)]);
-    return { ...cells, metal, design, signal: signals.indexOf(conductor) };
-  });
   const planes = [cavity.floor, cavity.ceiling].flatMap((plane) => {
     if (!plane) return [];
+    const { metal, thickness } = plane;
     const y = plane === cavity.floor ? plane.top : plane.bottom;
-    return [
-      {
-        ...planeCells(cavity, y, plane.thickness, firstLayer(plane.metal, plane.thickness)),
-        metal: plane.metal,
-        design: `plane at ${y}`,
-        signal: -1,
-      },
-    ];
+    const cells = planeCells(cavity, y, thickness, firstLayer(metal, thickness));
+    return [{ ...cells, metal, design: `plane at ${y}`, signal: -1 }];
   });
-  return [...traces, ...planes];
+  return [...traceBodies(cavity), ...planes];
 }

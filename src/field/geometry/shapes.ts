@@ -87,6 +87,15 @@ function distanceToEdges(edges: readonly Segment[], p: Point): number {
   );
 }
 
+/** No more than the gap between two shapes, and far quicker to find: that between their boxes, along x or y. */
+export function boxGap(a: Shape, b: Shape): number {
+  return Math.max(
+    Math.abs(a.x - b.x) - (widest(a) + widest(b)) / 2,
+    a.y - b.y - b.height,
+    b.y - a.y - a.height,
+  );
+}
+
 /** The gap between two conductors, each a trapezoid or a circle. Negative when they overlap. */
 export function gapBetween(a: Shape, b: Shape): number {
   if (a.kind === "ellipse" && b.kind === "ellipse")

@@ -224,10 +224,10 @@ export function readGeometry(
     sectionOf,
     dimensionsAt: (z: number) => curves.map((curve) => curve.at(z)),
   };
-  for (const z of probePositions(geometry, CHECKS)) {
+  for (const z of curves.length > 0 ? probePositions(geometry, CHECKS) : [0]) {
     const section = sectionOf(geometry.dimensionsAt(z));
     levels[0].within(() =>
-      validateSection(section, curves.length > 0 ? ` at z = ${formatQuantity(z, "m")}` : ""),
+      validateSection(section, () => (curves.length > 0 ? ` at z = ${formatQuantity(z, "m")}` : "")),
     );
   }
   return geometry;

@@ -1,22 +1,26 @@
 /** The curves of the thesis's figures, as SVG. */
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { mapRlgc } from "../../dist/field/rlgc/rlgc.js";
-import { parseGolden } from "../../dist/formats/csv.js";
-import { solve, step } from "../../dist/index.js";
-import { leavesOf, rlgcAlong } from "../../dist/line/line.js";
-import { interpolate, linspace, sum } from "../../dist/numeric/grid.js";
-import { colourOf, plotSvg } from "../../dist/report/plot.js";
-import { openInput } from "../../dist/workflow/input.js";
-import { solveFields } from "../../dist/workflow/line.js";
-import { model } from "../support/measure.js";
-import { CHAIN, MODAL, ONE_STEP, single, TWO_STEP, UNIFORM } from "./methods.js";
+import type { Rlgc } from "../../src/field/rlgc/rlgc.js";
+import { parseGolden } from "../../src/formats/csv.js";
+import { type Complex, type Network, solve, type SolveOptions, step } from "../../src/index.js";
+import { leavesOf, rlgcAlong } from "../../src/line/line.js";
+import { interpolate, linspace, sum } from "../../src/numeric/grid.js";
+import { colourOf, type Plot } from "../../src/report/plot.js";
+import { openLine, solveFields } from "../../src/workflow/line.js";
+import { CHAIN, type Entry, MODAL, ONE_STEP, single, TWO_STEP, UNIFORM } from "./methods.js";
+import { variant } from "../support/variants.js";
+import { model } from "../support/paths.js";
 
-const decibels = ({ re, im }) => (re || im ? Math.max(-80, 20 * Math.log10(Math.hypot(re, im))) : null);
+const decibels = ({ re, im }: Complex): number | null =>
+  re || im ? Math.max(-80, 20 * Math.log10(Math.hypot(re, im))) : null;
 
 /** Solves a line by each method, and returns a function that plots one entry for some of them. */
-async function spectra(name, methods) {
-  const networks = {};
+async function spectra(
+  name: string,
+  methods: Record<string, SolveOptions>,
+): Promise<(title: string, entry: Entry, labels: string[]) => Plot> {
+  const networks: Record<string, Network> = {};
   for (const [label, method] of Object.entries(methods))
     networks[label] = (await solve(model(name), method)).network;
   return (title, entry, labels) => ({
@@ -34,30 +38,32 @@ async function spectra(name, methods) {
 }
 
 /** The thesis expands about a symmetric pair, so the skew is all perturbation: the weave's mean, with both traces alike. */
-async function balancedNominal() {
-  const { line } = await solveFields((await openInput(model("fibre-weave"), {})).line, {});
+async function balancedNominal(): Promise<SolveOptions["nominal"]> {
+  const { line } = await solveFields(openLine(variant("fibre-weave").text, "weave", {}).line, {});
   const spans = leavesOf(line.parts);
   const period = sum(spans.map((span) => span.length));
   return (frequency) => {
     const sections = spans.map((span) => rlgcAlong(span, frequency)(0));
-    const mean = (key, entry) =>
+    const mean = (key: keyof Rlgc, entry: number): number =>
       sum(sections.map((own, i) => (own[key].data[entry] * spans[i].length) / period));
-    return mapRlgc((key) => {
+    const rows = (key: keyof Rlgc): number[][] => {
       const [self, mutual] = [(mean(key, 0) + mean(key, 3)) / 2, mean(key, 1)];
       return [
         [self, mutual],
         [mutual, self],
       ];
-    });
+    };
+    return { R: rows("R"), L: rows("L"), G: rows("G"), C: rows("C") };
   };
 }
 
-async function packageSteps(data) {
-  const { time, voltages } = await step(model("package"), { stop: 4e-10 });
+async function packageSteps(data: string): Promise<(figure: string, port: number) => Plot> {
+  const { time, voltages } = await step(model("package"), { stop: 4e-10, engine: "native" });
   const path = join(data, "reference", "package-step.csv");
   const reference = existsSync(path) && parseGolden(readFileSync(path, "utf8"), path);
   const x = [...linspace(0, 4e-10, 201)];
-  const curve = (times, values) => x.map((t) => 1000 * interpolate(times, values, t));
+  const curve = (times: ArrayLike<number>, values: ArrayLike<number>): number[] =>
+    x.map((t) => 1000 * interpolate(times, values, t));
   return (figure, port) => ({
     title: `Figure ${figure}: the package's step at port ${port}`,
     xLabel: "Time (ps)",
@@ -71,7 +77,7 @@ async function packageSteps(data) {
               label: "computed reference",
               colour: colourOf(1),
               dashed: true,
-              values: curve(reference.time, reference.ports.get(port)),
+              values: curve(reference.time, reference.ports.get(port) ?? []),
             },
           ]
         : []),
@@ -79,7 +85,7 @@ async function packageSteps(data) {
   });
 }
 
-export async function writeFigures(folder, data) {
+export async function thesisFigures(data: string): Promise<Record<string, Plot>> {
   const methods = { chain: CHAIN, "two steps": TWO_STEP, "one step": ONE_STEP, uniform: UNIFORM };
   const taper = await spectra("tapered-microstrip", methods);
   const pair = await spectra("random-pair", methods);
@@ -94,7 +100,7 @@ export async function writeFigures(folder, data) {
   const weave = await spectra("fibre-weave", { chain: CHAIN, uniform: { ...UNIFORM, nominal }, ...sections });
   const transient = await packageSteps(data);
   const withUniform = ["two steps", "uniform"];
-  const plots = {
+  return {
     "2.2a": taper("Figure 2.2: the taper's S11", single(1, 1), ["two steps"]),
     "2.2b": taper("Figure 2.2: the taper's S21", single(2, 1), ["two steps"]),
     "3.4a": pair("Figure 3.4: the random pair's Scd11", MODAL.Scd11, ["two steps"]),
@@ -118,8 +124,4 @@ export async function writeFigures(folder, data) {
     "4.6a": transient("4.6", 7),
     "4.6b": transient("4.6", 8),
   };
-  mkdirSync(folder, { recursive: true });
-  for (const [name, plot] of Object.entries(plots))
-    writeFileSync(join(folder, `figure-${name}.svg`), plotSvg(plot));
-  console.log(`\nWrote ${Object.keys(plots).length} plots to ${folder}.`);
 }

@@ -1,0 +1,83 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { isMetal, meshCavity } from "../../src/field/capacitance/mesh.js";
+import { interactionsAmong } from "../../src/field/capacitance/panel-integrals.js";
+import { cavitiesOf } from "../../src/field/geometry/cross-section.js";
+import { factorHierarchy, multiplyHierarchy, premultiplied } from "../../src/numeric/hierarchical.js";
+import { independentSubset } from "../../src/numeric/low-rank.js";
+import { identity, multiply, scaled, tabulate } from "../../src/numeric/matrix.js";
+import { dielectric, layer, mm, plane, section, strip, um, wire } from "../cases/sections.js";
+import { largestGap } from "../support/numbers.js";
+
+test("the compressed interactions of random cross-sections have every entry of the dense ones, and invert", () => {
+  const trace = fc.record({
+    width: fc.integer({ min: 20, max: 900 }),
+    gap: fc.integer({ min: 10, max: 600 }),
+    level: fc.constantFrom(1, 2),
+    round: fc.boolean(),
+  });
+  fc.assert(
+    fc.property(fc.array(trace, { minLength: 3, maxLength: 5 }), fc.boolean(), (traces, closed) => {
+      let x = 0;
+      const coating = { material: dielectric(3), thickness: 10 * um };
+      const conductors = traces.map(({ width, gap, level, round }) => {
+        const centre = (x += (width + gap) * um) - (width * um) / 2;
+        return round
+          ? wire(centre, level * mm, width * um)
+          : strip(centre, level * mm, width * um, 20 * um, { coating });
+      });
+      const [cavity] = cavitiesOf(
+        section(
+          [plane(), layer(4, mm), layer(3, mm), ...(closed ? [layer(2, mm), plane()] : [])],
+          conductors,
+        ),
+      );
+      const panels = meshCavity(cavity, 1)
+        .map((panel) => ({ ...panel, flux: !isMetal(panel), x: panel.from.x + panel.to.x }))
+        .sort((a, b) => a.x - b.x);
+      const compressed = interactionsAmong(
+        panels,
+        panels.map(({ x }) => x),
+        0,
+      );
+      const dense = interactionsAmong(
+        panels,
+        panels.map(() => 0),
+        0,
+      );
+      expect([compressed.kind, dense.kind]).toEqual(["split", "dense"]);
+      expect(
+        largestGap(multiplyHierarchy(compressed, identity(dense.size)).data, dense.block.data),
+      ).toBeLessThan(3e-5);
+      const system = premultiplied(
+        compressed,
+        (rows) => scaled(rows, 0.5),
+        () => 1,
+      );
+      const b = tabulate(dense.size, 2, (i, j) => Math.sin(i + j));
+      expect(largestGap(multiplyHierarchy(system, factorHierarchy(system)(b)).data, b.data)).toBeLessThan(
+        1e-10,
+      );
+    }),
+    { numRuns: 6 },
+  );
+});
+
+test("a vector that others span is left out of a Gram matrix's factor", () => {
+  const vectors = tabulate(
+    4,
+    3,
+    (i, j) =>
+      [
+        [1, 0, 0],
+        [0.6, 0.8, 0],
+        [0, 1, 0],
+        [0, 0.6, 0.8],
+      ][i][j],
+  );
+  const gram = multiply(vectors, vectors, "ABt");
+  const { kept, factor } = independentSubset(gram, 1e-10);
+  expect(kept).toEqual([0, 2, 3]);
+  const chosen = tabulate(3, 3, (i, j) => gram.data[4 * kept[i] + kept[j]]);
+  expect(largestGap(multiply(factor, factor, "ABt").data, chosen.data)).toBeLessThan(1e-15);
+});
