@@ -1,5 +1,6 @@
 /** What a command can be given, once it has been opened. */
 import { basename } from "node:path";
+import type { Extraction } from "../board/extract.js";
 import { InputError, type Warning } from "../common/errors.js";
 import type { FieldCache } from "../field/solve-section.js";
 import type { LineDescription, Settings } from "../formats/line/read.js";
@@ -9,6 +10,7 @@ import type { Network } from "../network/network.js";
 import type { Band, SweepRequest } from "../network/sweep.js";
 import { lineTopology, type Topology } from "../network/topology.js";
 import type { Subcircuit } from "../spice/deck.js";
+import type { BoardOptions } from "./board-options.js";
 
 /** A line or link file's content, held in memory. */
 export interface LineText {
@@ -22,7 +24,7 @@ export interface LineText {
 export type Source = string | LineText | Network | Macromodel;
 
 /** `from` and `to`, in Hz, cut data to a band, or set the sweep of a line or link. */
-export interface InputOptions extends Band {
+export interface InputOptions extends Band, BoardOptions {
   /** Values in place of a line or link file's parameters. */
   readonly set?: Settings;
   /** What to do with a two-port file whose S12 and S22 are all zero; `complete` by default. */
@@ -39,6 +41,8 @@ export interface OpenLink extends Link<BlockInput> {
   readonly parameters: readonly string[];
   /** Its through paths and pairs, if the file says them. */
   readonly topology?: Topology;
+  /** The copper that it was extracted from, if it is a board's. */
+  readonly board?: Extraction;
 }
 
 interface Opened {

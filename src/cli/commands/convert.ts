@@ -15,7 +15,7 @@ export function addConvert(program: Command): void {
   const command = program
     .command("convert")
     .description("write any input as a plain Touchstone file")
-    .argument("<input>", "a Touchstone, line or link file, or a saved model")
+    .argument("<input>", "a Touchstone, line or link file, a board or a saved model")
     .requiredOption("-o, --output <file>", "the Touchstone file")
     .addOption(
       choice("--touchstone <version>", "default: 1, or 2 for a .ts file or unequal references", ["1", "2"]),

@@ -1,6 +1,7 @@
 /** Flags that say how an input is read. */
 import type { Command } from "commander";
 import { KINDS } from "../../formats/units.js";
+import { withBoard } from "./board.js";
 import { assignments, choice, listOf, portPairs, quantityOf } from "./values.js";
 
 export function withSet(command: Command): Command {
@@ -25,7 +26,9 @@ export function withBand(command: Command): Command {
 /** Every flag of `InputOptions`. */
 export function withInput(command: Command): Command {
   const onePath = "fill in a two-port file whose S12 and S22 are all zero, by symmetry (default: complete)";
-  return withBand(withSet(command)).addOption(choice("--one-path <mode>", onePath, ["complete", "keep"]));
+  return withBoard(withBand(withSet(command))).addOption(
+    choice("--one-path <mode>", onePath, ["complete", "keep"]),
+  );
 }
 
 export function withReference(command: Command): Command {
