@@ -1,6 +1,6 @@
 # Limits for CI. Start with: nutl init pair. Then: nutl check check.yaml --junit results.xml
 version: 1
-channels: # line files, Touchstone files, saved models or subcircuits
+channels: # lines, links, Touchstone files, saved models or subcircuits
   link: pair.yaml
 stimuli:
   edge: { step: { drive: differential, rise: 30 ps } }

@@ -6,10 +6,12 @@ import { addBuild } from "./commands/build.js";
 import { addCalibrate } from "./commands/calibrate.js";
 import { addCheck } from "./commands/check.js";
 import { addConvert } from "./commands/convert.js";
+import { addExtract } from "./commands/extract.js";
 import { addEye } from "./commands/eye.js";
 import { addFit } from "./commands/fit.js";
 import { addInfo } from "./commands/info.js";
 import { addInit } from "./commands/init.js";
+import { addNets } from "./commands/nets.js";
 import { addRlgc } from "./commands/rlgc.js";
 import { addSolve } from "./commands/solve.js";
 import { addStep } from "./commands/step.js";
@@ -29,6 +31,8 @@ export function makeProgram(): Command {
     );
   for (const add of [
     addBuild,
+    addNets,
+    addExtract,
     addInit,
     addRlgc,
     addSolve,

@@ -2,7 +2,7 @@
 import * as z from "zod";
 import { quote } from "../common/text.js";
 import { linspace } from "../numeric/grid.js";
-import { fitSchema, limitsSchema, stimuliSchema } from "./check/schema.js";
+import { boardKeys, fitSchema, limitsSchema, stimuliSchema } from "./check/schema.js";
 import { type Field, mapping, quantity, readDocument, version } from "./document.js";
 import type { Quantity, Scope } from "./expression.js";
 import { randomSchema, seed } from "./line/schema.js";
@@ -29,8 +29,9 @@ export const studySchema = mapping({
   $schema: z.string().optional(),
   version,
   name: z.string().optional(),
-  line: z.string().optional().describe("The line or link file, relative to this one."),
+  line: z.string().optional().describe("The line, link or board file, relative to this one."),
   link: z.string().optional().describe("Another name for line."),
+  ...boardKeys,
   samples: z.int().min(1).max(MOST_SAMPLES).optional().describe("Random draws at each point of the grid."),
   seed: seed.optional(),
   sampling: z.enum(["random", "latin"]).optional(),

@@ -12,8 +12,8 @@ import { openInput } from "./open.js";
 import type { PinOptions } from "./pins.js";
 
 /**
- * `set` applies to each channel that has that parameter, over the channel's own value. The band, `onePath`, `pins` and
- * `reference` apply to each channel that gives none of its own.
+ * `set` applies to each channel that has that parameter, over the channel's own value. The band, `onePath`, `pins`,
+ * `reference` and a board's options apply to each channel that gives none of its own.
  */
 export interface CheckOptions extends EngineOptions, InputOptions, PinOptions {
   /** What losses are measured into, in ohms: one for every port, or one for each. 50 by default. */
@@ -43,8 +43,16 @@ export interface CheckResult {
 
 async function openChannel(channel: CheckChannel, options: CheckOptions): Promise<Input> {
   const { input, from = options.from, to = options.to, onePath = options.onePath } = channel;
+  const {
+    net = options.net,
+    ports = options.ports,
+    stackup = options.stackup,
+    follow = options.follow,
+  } = channel;
   const open = (set = channel.set): Promise<Input> =>
-    locateAsync(channel.place, () => openInput(input, { set, from, to, onePath }));
+    locateAsync(channel.place, () =>
+      openInput(input, { set, from, to, onePath, net, ports, stackup, follow }),
+    );
   const plain = await open();
   const own = Object.entries(options.set ?? {}).filter(([name]) => parametersOf(plain).includes(name));
   return own.length > 0 ? open({ ...channel.set, ...Object.fromEntries(own) }) : plain;

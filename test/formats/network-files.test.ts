@@ -6,10 +6,10 @@ import { parseNetwork } from "../../src/formats/network-file.js";
 import { wrappedPhaseWarnings } from "../../src/formats/network/wrapped-phase.js";
 import { readText } from "../../src/host/files.js";
 import { readTouchstone } from "../../src/index.js";
-import { renormalise } from "../../src/network/network.js";
 import { add, complex, div, mul, polar, sqrt, sub, times } from "../../src/numeric/complex.js";
 import { largestDistance } from "../../src/numeric/complex-matrix.js";
 import { linspace, logspace } from "../../src/numeric/grid.js";
+import { conformance, tableError, waveDefinitionSpread } from "../cases/readers.js";
 import { codesOf, hasShared, scratch, shared } from "../support/environment.js";
 import { networkOf } from "../support/lines.js";
 
@@ -52,13 +52,6 @@ describe("a comment's wave definition", () => {
   test("real, steady impedances after R alone are the references", () => {
     const result = parseNetwork("# GHz S RI R\n1 0.2 0 0 0 0 0 0 0\n! Port Impedance 50 0 75 0\n", "a.s2p");
     expect(result).toMatchObject({ network: { references: [50, 75] }, warnings: [] });
-  });
-
-  test.skipIf(!hasShared)("scikit-rf's four files of one network agree", () => {
-    const [first, ...others] = ["power", "pseudo", "traveling", "5075"].map(
-      (name) => renormalise(readTouchstone(shared("faults", `skrf_${name}.s2p`)).network).s,
-    );
-    for (const s of others) expect(largestDistance(s, first)).toBeLessThan(1e-14);
   });
 });
 
@@ -170,5 +163,22 @@ describe("wrapped phase", () => {
       }),
       { seed: 35, numRuns: 200 },
     );
+  });
+});
+
+describe.skipIf(!hasShared)("other programs' files", () => {
+  test("of Touchstone have their expected values", () => {
+    const files = [shared("touchstone"), shared("more", "touchstone")].flatMap(conformance);
+    expect([files.length, files.filter(({ shaped, error }) => !(shaped && error < 1e-10))]).toEqual([35, []]);
+  });
+
+  test("of one network in four wave definitions agree", () =>
+    expect(waveDefinitionSpread(shared("faults"))).toBeLessThan(1e-14));
+
+  test("of a W-element table and its S-parameters agree", async () => {
+    const files = ["m4lines_ADS_W_tab.hsp", "4lines_ADSW_200mil.s8p"].map((name) =>
+      shared("w-element", name),
+    );
+    expect(await tableError(...files)).toBeLessThan(5.5e-3);
   });
 });

@@ -11,7 +11,20 @@ import type { channelSchema, CheckDocument, fitSchema, Resolve } from "./schema.
 
 type Written = z.infer<typeof channelSchema>;
 
-export interface CheckChannel extends Omit<Written, "from" | "to" | "reference" | "fit">, Band {
+export interface BoardChoice extends Pick<Written, "net" | "stackup" | "follow"> {
+  readonly ports?: readonly string[];
+}
+
+export function readBoardChoice(
+  { net, ports, stackup, follow }: Pick<Written, keyof BoardChoice>,
+  resolve: Resolve,
+): BoardChoice {
+  const pads = typeof ports === "string" ? ports.split(",").map((pad) => pad.trim()) : ports;
+  return { net, ports: pads, stackup: stackup && resolve(stackup), follow };
+}
+
+export interface CheckChannel
+  extends Omit<Written, "from" | "to" | "reference" | "fit" | keyof BoardChoice>, Band, BoardChoice {
   readonly name: string;
   readonly place: string;
   readonly reference?: Reference;
@@ -26,8 +39,10 @@ function readChannel(name: string, field: Field<string | Written>, resolve: Reso
   const { value, place } = field;
   if (typeof value === "string") return { name, place, input: resolve(value) };
   const own = field.as<Written>();
+  const { net, ports, stackup, follow, ...rest } = value;
   return {
-    ...{ ...value, name, place, input: resolve(value.input) },
+    ...{ ...rest, name, place, input: resolve(value.input) },
+    ...readBoardChoice({ net, ports, stackup, follow }, resolve),
     from: own.get("from").given()?.quantity(KINDS.lowFrequency),
     to: own.get("to").given()?.positive(KINDS.frequency),
     reference: readReference(own.get("reference").given()),

@@ -84,8 +84,23 @@ export const fitSchema = mapping({
   measure: z.enum(["auto", "impedance", "scattering"]).optional(),
 });
 
+/** What is taken of a board. */
+export const boardKeys = {
+  net: z
+    .union([z.string(), z.array(z.string()).min(1)])
+    .optional()
+    .describe("A board's nets: names, or patterns with * and ?."),
+  ports: z
+    .union([z.string(), z.array(z.string()).min(1)])
+    .optional()
+    .describe("The pads that are its ports, such as J1.1."),
+  stackup: z.string().optional().describe("A stackup file or another board, in place of its own stackup."),
+  follow: z.boolean().optional().describe("Whether lanes go on through series resistors and capacitors."),
+};
+
 export const channelSchema = mapping({
   input: z.string(),
+  ...boardKeys,
   set: z.record(z.string(), quantity).optional(),
   from: quantity.optional().describe("Drops data below this frequency, or starts the sweep there."),
   to: quantity.optional(),

@@ -1,7 +1,7 @@
 /** A study, opened: what each of its samples is, as a pure function of its index. */
 import { createHash } from "node:crypto";
 import { InputError } from "../../common/errors.js";
-import { readFit } from "../../formats/check/channels.js";
+import { readBoardChoice, readFit } from "../../formats/check/channels.js";
 import { type Limit, readLimits, titlesOf } from "../../formats/check/limits.js";
 import { parseCheckDocument } from "../../formats/check/schema.js";
 import type { Field } from "../../formats/document.js";
@@ -17,8 +17,9 @@ import { beside, readText } from "../../host/files.js";
 import type { FitOptions } from "../../macromodel/fit/fit.js";
 import { mixSeeds, normalQuantile, seededRandom } from "../../numeric/random.js";
 import { spiceName } from "../../spice/subcircuit.js";
+import { isBoard } from "../board-options.js";
 import { type Design, type InputOptions, isRandom, knownTopology, portsOf, stemOf } from "../input.js";
-import { readDesign } from "../open-design.js";
+import { type DesignFile, readDesign } from "../open-design.js";
 import { openEnds } from "../open-subcircuit.js";
 import { sweepOfDesign } from "../sweep.js";
 
@@ -102,6 +103,18 @@ function defaultBands(nominal: Design): string[] {
   return ports === 1 ? ["S11"] : [ports === 2 ? "S21" : `S${far}_1`, "S11"];
 }
 
+async function designFileOf(root: Field<StudyData>, studyPath: string): Promise<DesignFile> {
+  const subject = subjectOf(root);
+  const path = beside(studyPath, subject.value);
+  const text = subject.within(() => readText(path));
+  if (!isBoard(path, text)) {
+    root.forbid(["net", "ports", "stackup", "follow"], "a line or link file");
+    return readDesign(text, path);
+  }
+  const choice = readBoardChoice(root.value, (name) => beside(studyPath, name));
+  return (await import("../board.js")).readBoardDesign(text, path, choice);
+}
+
 /** Those of its check file, and then its own. */
 function limitsOf(root: Field<StudyData>, path: string): { limits: Limit[]; checkPath?: string } {
   const own = (): Limit[] => readLimits(root, (name) => beside(path, name));
@@ -155,12 +168,7 @@ function fingerprintOf(files: readonly string[], { set = {}, from, to }: StudySe
 export async function openStudy(path: string, { set = {}, from, to }: StudySettings): Promise<StudyPlan> {
   const root = parseStudyDocument(readText(path), path);
   const { seed = 1, sampling, worst = 1 } = root.value;
-  const subject = subjectOf(root);
-  const designPath = beside(path, subject.value);
-  const file = readDesign(
-    subject.within(() => readText(designPath)),
-    designPath,
-  );
+  const file = await designFileOf(root, path);
   const distributions = readDistributions(root, file.parameters(set));
   const clash = distributions.find(({ name }) => Object.hasOwn(set, name));
   if (clash?.kind === "grid" || clash?.kind === "uniform")

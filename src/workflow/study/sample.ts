@@ -1,8 +1,8 @@
 /** One sample of a study. */
 import { InputError, SimulatorError } from "../../common/errors.js";
 import { withoutFolders } from "../../common/portable.js";
-import { mixedMode } from "../../network/mixed-mode.js";
-import { decibels, type Network, sParameter } from "../../network/network.js";
+import { modeWeights } from "../../network/mixed-mode.js";
+import { decibels, type Network, sParameter, weightedResponse } from "../../network/network.js";
 import type { Topology } from "../../network/topology.js";
 import { interpolate } from "../../numeric/grid.js";
 import type { EngineOptions } from "../../spice/runner.js";
@@ -32,13 +32,16 @@ const OUR_FAULTS = ["poor-fit", "too-large", "cannot-read", "cannot-write"];
 function bandOf(name: string, network: Network, { pairs }: Topology): number[] {
   const [, modes = "", digits] = /^s([dc]{2})?(.*)$/.exec(name.toLowerCase()) as string[];
   const ports = (digits.length === 2 ? [...digits] : digits.split(/[,_]/)).map(Number);
-  if (modes && ports.some((port) => port < 1 || port > pairs.length))
+  if (!modes) return sParameter(network, ports[0], ports[1]).map(decibels);
+  if (ports.some((port) => port < 1 || port > pairs.length))
     throw new InputError(
       "bad-port",
       `the band ${name} needs pair ${Math.max(...ports)}, and the channel has ${pairs.length}.`,
     );
-  const [to, from] = ports.map((port, i) => port + (modes[i] === "c" ? pairs.length : 0));
-  return sParameter(modes ? mixedMode(network, pairs) : network, to, from).map(decibels);
+  const [to, from] = ports.map((pair, i) =>
+    modeWeights(pairs[pair - 1], modes[i] === "c" ? "common" : "differential"),
+  );
+  return weightedResponse(network, to, from).map(decibels);
 }
 
 export async function measureSample(
