@@ -3,6 +3,7 @@ import { InputError } from "../common/errors.js";
 import { type BlocksFit, excessFor, fitBlocks, type Plan } from "../macromodel/blocks/fit-blocks.js";
 import { misfitOf } from "../macromodel/blocks/misfit.js";
 import { FIT_TOLERANCE, type FitOptions, type NetworkFit } from "../macromodel/fit/fit.js";
+import { isPart } from "../macromodel/immittance/recognise.js";
 import { delaysOfModel, type Macromodel, orderOfModel, piecesOf } from "../macromodel/model/model.js";
 import { highestFrequency, type Network } from "../network/network.js";
 import { range } from "../numeric/grid.js";
@@ -14,28 +15,41 @@ import { chainOf, hasUniformSegment, planOfChain } from "./line-blocks.js";
 const WORTH_TRYING = 1.2;
 /** Of two models that are both too far from the data, one is closer only by more than this factor. */
 const CLOSER = 1.25;
-
-/** No fit of a whole has been seen to need fewer poles and terms than these. */
-const FEWEST = { plain: { order: 2, terms: 1 }, delayed: { order: 4, terms: 2 } };
+/** A fit of a whole seldom has fewer poles than this. */
+const FEWEST_POLES = 4;
 
 async function planOf(input: Design, data: Network, options: FitOptions): Promise<Plan | undefined> {
   const top = highestFrequency(data);
-  if (input.kind === "link") return undefined;
+  if (input.kind === "link") return (await import("./link-blocks.js")).planOfLink(input.link, top, options);
   if (!hasUniformSegment(input.line)) return undefined;
   const chain = await chainOf(input.line, top, options, data);
   const ports = range(data.ports).map((i) => `p${i}`);
   return chain.isStructured ? { ports, blocks: planOfChain(chain, ports, "line") } : undefined;
 }
 
+async function joinedFit(input: Design, data: Network, options: FitOptions): Promise<BlocksFit | undefined> {
+  // Blocks are held to an absolute error in S, which is not what these options ask for.
+  if (options.weighting === "relative" || options.measure === "impedance") return undefined;
+  const plan = await planOf(input, data, options);
+  if (!plan) return undefined;
+  const fit = await fitBlocks(plan, data, options);
+  // Nor will that error do for a link that is a part, such as a power network, whose milliohms it would lose.
+  const losesPart =
+    input.kind === "link" && piecesOf(fit.model).some(({ immittance }) => !immittance) && isPart(data);
+  return losesPart && options.measure !== "scattering" ? undefined : fit;
+}
+
 /**
  * About the fewest elements that one fit of the whole could have. It needs the poles of the hardest piece, at three
- * elements each for every port, and their gains in every entry: twice, if some arrive later than others.
+ * elements each for every port, and their gains in every entry. If it has delays, the gains come again for the flight,
+ * and for the echo of at least every other block.
  */
-function fewestOfWhole(joined: Macromodel): number {
-  const { ports } = joined;
-  const { order: least, terms } = delaysOfModel(joined).length > 0 ? FEWEST.delayed : FEWEST.plain;
-  const order = Math.max(least, ...piecesOf(joined).map(orderOfModel));
-  return Math.max(ports * order * (3 + terms * ports), ...piecesOf(joined).map(elementCount));
+function fewestOfWhole(model: Macromodel): number {
+  const { ports, joined } = model;
+  const fitted = joined?.blocks.filter(({ kind }) => kind === "model").length ?? 1;
+  const terms = delaysOfModel(model).length > 0 ? 1 + Math.ceil(fitted / 2) : 1;
+  const order = Math.max(FEWEST_POLES, ...piecesOf(model).map(orderOfModel));
+  return Math.max(ports * order * (3 + terms * ports), ...piecesOf(model).map(elementCount));
 }
 
 /** The first difference decides: passive, within the tolerance, much closer to the data, fewer elements. */
@@ -58,9 +72,7 @@ export async function fitDesign<Fit extends NetworkFit>(
   options: FitOptions,
   fitWhole: () => Promise<Fit>,
 ): Promise<Fit | NetworkFit> {
-  // Blocks are held to an absolute error, which is not what this weighting asks for.
-  const plan = options.weighting === "relative" ? undefined : await planOf(input, data, options);
-  const blocks = plan && (await fitBlocks(plan, data, options));
+  const blocks = await joinedFit(input, data, options);
   if (!blocks || blocks.order > (options.maxOrder ?? Infinity)) return fitWhole();
   const { excess, ...joined } = blocks;
   if (excess <= 1 && elementCount(joined.model) <= WORTH_TRYING * fewestOfWhole(joined.model)) return joined;

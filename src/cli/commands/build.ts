@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { KINDS } from "../../formats/units.js";
 import { fitRows } from "../../report/rows/fit.js";
-import { solveRows } from "../../report/rows/line.js";
+import { designRows } from "../../report/rows/link.js";
 import { stepRows, topologyRows } from "../../report/rows/transient.js";
 import type { BuildOptions } from "../../workflow/build.js";
 import { withSubcircuit } from "../flags/fit.js";
@@ -31,7 +31,7 @@ export function addBuild(program: Command): void {
       json: { ...fitJson(result), step: stepJson(step), eye: eye && eyeJson(eye) },
       text: [
         [
-          ...(solved ? solveRows(solved) : []),
+          ...(solved ? designRows(solved) : []),
           ...fitRows(result),
           ...topologyRows(result),
           ...stepRows(step),

@@ -32,6 +32,10 @@ const FIRST_SHARE = 0.95;
 /** After a miss the blocks aim at this part of what would just have met the tolerance, but at least this part of their last aim. */
 const TIGHTEN = { margin: 0.85, most: 0.1 };
 const MOST_ROUNDS = 4;
+/** Larger blocks are kept only if they leave at most this part of the excess. */
+const GAIN = 0.8;
+/** A round without gain, this many times from the aim, shows that the error is one block's noise, which will stay. */
+const FAR = 2;
 /** What a block's fit says of its own tolerance is replaced by what is measured of the whole. */
 const OF_TOLERANCE = ["tolerance-missed", "noise-floor", "poor-fit", "not-passive"];
 
@@ -151,10 +155,11 @@ export async function fitBlocks(plan: Plan, data: Network, options: FitOptions):
   const fitted = plan.blocks.filter((block) => "fitter" in block).length;
   let aim = (FIRST_SHARE * tolerance) / Math.sqrt(Math.max(1, fitted));
   let best = await fitRound(plan, data, options, aim);
-  for (let round = 1, last = best; round < MOST_ROUNDS && best.excess > 1; round++) {
-    aim *= Math.max(TIGHTEN.most, TIGHTEN.margin / last.excess);
-    last = await fitRound(plan, data, options, aim);
-    if (last.excess < best.excess) best = last;
+  for (let round = 1; round < MOST_ROUNDS && best.excess > 1; round++) {
+    aim *= Math.max(TIGHTEN.most, TIGHTEN.margin / best.excess);
+    const next = await fitRound(plan, data, options, aim);
+    if (next.excess <= Math.max(1, GAIN * best.excess)) best = next;
+    else if (best.excess > FAR) break;
   }
   return best;
 }

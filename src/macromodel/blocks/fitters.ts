@@ -2,7 +2,8 @@
 import type { Warning } from "../../common/errors.js";
 import { highestFrequency, type Network } from "../../network/network.js";
 import { sum } from "../../numeric/grid.js";
-import { fitNetwork, type FitOptions } from "../fit/fit.js";
+import { FIT_TOLERANCE, fitNetwork, type FitOptions } from "../fit/fit.js";
+import { fitSamples } from "../fit-samples.js";
 import { type Macromodel, summaryOf } from "../model/model.js";
 import { decouple, groupModes, networkOfGroup, type Reactances, turnsOfGroups } from "./decouple.js";
 import { idealLine } from "./ideal-line.js";
@@ -18,16 +19,37 @@ export interface BlockFit {
 export type BlockFitter = (tolerance: number) => Promise<BlockFit>;
 
 /** Fits again only if the last fit is too coarse, and had met its own tolerance: one that had not can do no better. */
+function refitting(fit: BlockFitter): BlockFitter {
+  let last: { fit: BlockFit; tolerance: number } | undefined;
+  return async (tolerance) => {
+    if (!last || (tolerance < last.fit.model.maxError && last.fit.model.maxError <= last.tolerance))
+      last = { tolerance, fit: await fit(tolerance) };
+    return last.fit;
+  };
+}
+
+/** For computed S-parameters. */
 export function networkFitter(
   network: Network,
   options: FitOptions,
   flights: readonly number[],
 ): BlockFitter {
-  let last: { fit: BlockFit; tolerance: number } | undefined;
+  return refitting((tolerance) => fitNetwork(network, { ...options, tolerance }, flights));
+}
+
+/**
+ * For a file, which may be a part's, and may have noise that a tighter tolerance would chase. It is first fitted as it
+ * would be alone, and more closely only if it is asked again and had met that tolerance.
+ */
+export function fileFitter(network: Network, options: FitOptions): BlockFitter {
+  const closer = refitting((tolerance) => fitSamples(network, { ...options, tolerance }));
+  let alone: BlockFit | undefined;
   return async (tolerance) => {
-    if (!last || (tolerance < last.fit.model.maxError && last.fit.model.maxError <= last.tolerance))
-      last = { tolerance, fit: await fitNetwork(network, { ...options, tolerance }, flights) };
-    return last.fit;
+    if (!alone) return (alone = await fitSamples(network, options));
+    const { maxError, immittance } = alone.model;
+    if (immittance || maxError <= tolerance || maxError > (options.tolerance ?? FIT_TOLERANCE)) return alone;
+    const fit = await closer(tolerance);
+    return fit.model.maxError < maxError ? fit : alone;
   };
 }
 
