@@ -13,8 +13,8 @@ const BAND_PER_EDGE = 3;
 const DEFAULT_POINTS = 241;
 /** Samples for each turn of the slowest path's phase: the second echo, after four flights, then has two. */
 const PER_TURN = 8;
-/** With fewer than this, the wave that has been there, back and there again turns by over a whole turn between samples. */
-const FEWEST_PER_TURN = 3;
+/** The phase wraps at two a turn. By trial, a fit still finds a line's echoes at 2.6, and no longer at 2.3. */
+const FEWEST_PER_TURN = 2.5;
 /** The steps of a grid for fitting lie within these bounds. */
 const FIT_STEPS = { least: 200, most: 20_000 };
 /** No sweep is filled in beyond so many steps, or so many entries of S: 160 MB. */

@@ -124,3 +124,10 @@ test("the starter brings its line file, and solve prints how it is wired", () =>
     /inner-pair.yaml exists already/,
   );
 });
+
+test("every sample in the manual's page on links opens with no warning", async () => {
+  const samples = [...read(inRepo("docs", "links.md")).matchAll(/^```yaml\n(.*?)^```$/gms)];
+  expect(samples).toHaveLength(3);
+  for (const [, text] of samples)
+    expect(codesOf(await solve({ text, path: inRepo("sample.yaml") }, { to: 2e10 }))).toEqual([]);
+});
