@@ -35,7 +35,7 @@ const mayImport = {
   report: ["network", "field", "link", "board", "signal"],
   host: ["formats"],
   workflow: [...stages, "report", "host"],
-  cli: ["workflow", "report", "formats", "host"],
+  cli: ["buffer", "workflow", "report", "formats", "host"],
 };
 /** Only these may use Node's modules and globals. */
 const EDGE = ["src/{host,workflow,cli}/**", "src/spice/{runner,embedded,raw}.ts"];

@@ -27,7 +27,7 @@ export interface Drive {
   readonly delay: number;
   /** Whether a rising input makes the falling edge. */
   readonly inverting: boolean;
-  /** The fastest time from 20 to 80 % into the maker's fixtures, and the longest from 5 to 95 %. */
+  /** Into the maker's fixtures: the time from 20 to 80 % at the steepest slope, and the longest from 5 to 95 %. */
   readonly fastest: number;
   readonly slowest: number;
   /** The load and the level, at which the maker times the output. */

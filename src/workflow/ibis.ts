@@ -1,0 +1,108 @@
+/** What an IBIS file holds, and one of its buffers as a subcircuit. */
+import { basename } from "node:path";
+import type { Corner } from "../buffer/buffer.js";
+import { distinctWarnings, InputError, requireChoice, type Warning } from "../common/errors.js";
+import { choicesOf, find, type IbisFile, partnerOf, pinsOf, type Section } from "../formats/ibis/file.js";
+import { rolesOf, typeOf } from "../formats/ibis/model.js";
+import { bufferCircuit } from "../spice/buffer.js";
+import { requireSpiceName } from "../spice/subcircuit.js";
+import { bufferIn, readIbis } from "./open-buffer.js";
+
+export interface IbisOptions {
+  /** A model, selector or pin to write as a subcircuit. A pin brings its package. */
+  readonly model?: string;
+  /** By default a driver, if the model can be one. */
+  readonly role?: "driver" | "receiver";
+  readonly corner?: Corner;
+  /** The subcircuit's name; by default the model's. */
+  readonly name?: string;
+}
+
+export interface IbisResult {
+  readonly version: string | null;
+  readonly components: readonly {
+    readonly name: string;
+    readonly manufacturer: string;
+    /** `model` may be a selector, or POWER, GND or NC. `partner` is the other pin of a differential pair. */
+    readonly pins: readonly {
+      readonly name: string;
+      readonly signal: string;
+      readonly model: string;
+      readonly partner?: string;
+    }[];
+  }[];
+  /** `roles` is empty for a model that cannot be used. */
+  readonly models: readonly {
+    readonly name: string;
+    readonly type: string;
+    readonly roles: readonly ("driver" | "receiver")[];
+  }[];
+  /** A selector stands for the first of its models. */
+  readonly selectors: readonly { readonly name: string; readonly models: readonly string[] }[];
+  /** Of the `model` that was asked for. */
+  readonly subcircuit?: {
+    readonly name: string;
+    readonly model: string;
+    readonly role: "driver" | "receiver";
+    readonly corner: Corner;
+    readonly pins: readonly string[];
+    readonly text: string;
+  };
+  readonly warnings: readonly Warning[];
+}
+
+function componentOf(component: Section): IbisResult["components"][number] {
+  return {
+    name: component.name,
+    manufacturer: find(component, "manufacturer")?.words.join(" ") ?? "",
+    pins: pinsOf(component).map((pin) => ({
+      name: pin.name,
+      signal: pin.signal,
+      model: pin.model,
+      partner: partnerOf(pin)?.pin.name,
+    })),
+  };
+}
+
+/** Builds every model in each of its roles, so that a list also tells what is wrong with the file. */
+async function checkModels(file: IbisFile, corner: Corner | undefined): Promise<Warning[]> {
+  const warnings: Warning[] = [];
+  for (const model of file.models) {
+    for (const role of rolesOf(typeOf(model)))
+      warnings.push(...(await bufferIn(file, model.name, role, corner)).warnings);
+  }
+  return distinctWarnings(warnings);
+}
+
+/** Lists an IBIS file's components, pins and models, and checks the models. With `model`, gives that one as a subcircuit. */
+export async function ibis(path: string, options: IbisOptions = {}): Promise<IbisResult> {
+  const { model, role, corner, name } = options;
+  requireChoice("role", role, ["driver", "receiver"]);
+  if (name !== undefined) requireSpiceName(name);
+  if (model === undefined && (role ?? name) !== undefined)
+    throw new InputError("bad-option", "a role and a name belong to one buffer. Name it with --model.");
+  const file = await readIbis(path);
+  const contents = {
+    version: file.version ?? null,
+    components: file.components.map(componentOf),
+    models: file.models.map((own) => ({ name: own.name, type: typeOf(own), roles: rolesOf(typeOf(own)) })),
+    selectors: file.selectors.map((own) => ({ name: own.name, models: choicesOf(own) })),
+  };
+  if (model === undefined) return { ...contents, warnings: await checkModels(file, corner) };
+  const { buffer, pin, warnings } = await bufferIn(file, model, role, corner);
+  const source = `From ${basename(path)}, ${pin === undefined ? "with no package" : `with the package of pin ${pin}`}.`;
+  const doubts = warnings.map(({ message }) => `Warning: ${message.replace(path, basename(path))}`);
+  const circuit = bufferCircuit(buffer, { name, comments: [source, ...doubts], probe: false });
+  const [use, pins] = buffer.drive
+    ? (["driver", ["in", "out", "ref"]] as const)
+    : (["receiver", ["pad", "ref"]] as const);
+  const subcircuit = {
+    name: circuit.name,
+    model: buffer.name,
+    role: use,
+    corner: buffer.corner,
+    pins,
+    text: circuit.text,
+  };
+  return { ...contents, subcircuit, warnings };
+}
