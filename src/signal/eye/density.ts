@@ -14,6 +14,19 @@ export interface Density {
   readonly counts: Uint32Array;
 }
 
+/** The same density, worked out when it is first read. Checks and studies never draw one. */
+export function lazily(make: () => Density): Density {
+  let made: Density | undefined;
+  const field = (key: keyof Density): [string, PropertyDescriptor] => [
+    key,
+    { enumerable: true, get: () => (made ??= make())[key] },
+  ];
+  return Object.defineProperties(
+    {},
+    Object.fromEntries((["columns", "rows", "low", "high", "counts"] as const).map(field)),
+  ) as Density;
+}
+
 /** The density about phase `middle`. Each step between samples marks every row that it crosses. */
 export function densityOf({ values, symbols, first, centre }: Capture, middle: number): Density {
   const start = centre + (first - 1) * SAMPLES + middle;

@@ -3,7 +3,11 @@ import { lengthOf, type PulseResponse, requireCursors, SAMPLES } from "../pulse.
 
 /** y[k] = Σ taps[i] · x[k − i · stride], the length of x. */
 export function applyTaps(x: Float64Array, taps: readonly number[], stride = 1): Float64Array {
-  return x.map((_, k) => taps.reduce((total, tap, i) => total + tap * (x[k - i * stride] ?? 0), 0));
+  const y = new Float64Array(x.length);
+  taps.forEach((tap, i) => {
+    for (let from = 0, to = i * stride; to < x.length; from++, to++) y[to] += tap * x[from];
+  });
+  return y;
 }
 
 /** H(f) = gain · (1 + jf / zero) / Π (1 + jf / pole), with the corners in Hz. */
@@ -17,7 +21,7 @@ export interface Ctle {
 
 /** Filters evenly spaced samples, from rest at the first one. Each pole is exact for straight lines between them. */
 export function applyCtle(input: Float64Array, step: number, { gain, zero, poles }: Ctle): Float64Array {
-  const values = input.map((value) => value * 10 ** (gain / 20));
+  const values = applyTaps(input, [10 ** (gain / 20)]);
   poles.forEach((pole, index) => {
     const x = 2 * Math.PI * pole * step;
     const [decay, lag] = [Math.exp(-x), -Math.expm1(-x) / x];

@@ -1,20 +1,31 @@
-/** Eye diagrams, by superposing the pulse response or by running every bit. */
+/** Eye diagrams: the pulses, a receiver set up for them, and the eye that it sees. */
 import { checkpoint, type Control } from "../../common/control.js";
 import type { Warning } from "../../common/errors.js";
 import { sum } from "../../numeric/grid.js";
 import type { EngineName, Subcircuit } from "../../transient/simulator.js";
 import { type Channel, type Drive, edgeWarnings } from "../bench.js";
-import { centreOf, lengthOf, type PulseResponse, SAMPLES, scalePulse, superpose } from "../pulse.js";
-import { type Density, densityOf } from "./density.js";
-import { applyCtle, applyTaps, equalise, type Equalisers } from "./equalise.js";
-import { type Lanes, makeLanes, pulseOf, runEveryBit } from "./lanes.js";
-import { type Capture, type Eye, type Mask, measureEyes } from "./measure.js";
-import { checkEyeOptions, DEFAULT_RATE, type EyeOptions } from "./options.js";
-import { symbolsOf } from "./pattern.js";
+import type { Criterion } from "../receiver/openings.js";
+import { DEFAULT_BER, dfeLimitsOf } from "../receiver/options.js";
+import { type Equalisation, type Pulses, type Receiver, setUpReceiver } from "../receiver/receiver.js";
+import { NO_TAPS } from "../receiver/sampler.js";
+import { statisticalEye, type Statistics } from "../statistical/eye.js";
+import { countedEye } from "./counted.js";
+import type { Density } from "./density.js";
+import type { Equalisers } from "./equalise.js";
+import { type Lanes, makeLanes, pulseOf } from "./lanes.js";
+import type { Eye, Mask } from "./measure.js";
+import {
+  checkEyeOptions,
+  DEFAULT_RATE,
+  type EyeOptions,
+  hasLinearEnds,
+  type Method,
+  methodOf,
+} from "./options.js";
 import { worstCase } from "./worst-case.js";
 
 /** The figures are those of the worst eye, for a source that swings 1 V. */
-export interface EyeResult extends Omit<Eye, "threshold"> {
+export interface EyeResult extends Omit<Eye, "threshold">, Equalisation {
   /** From the lowest up: one for NRZ, three for PAM4. */
   readonly eyes: readonly Eye[];
   /** By peak distortion; null with a driver or receiver of the user's own. */
@@ -24,9 +35,11 @@ export interface EyeResult extends Omit<Eye, "threshold"> {
   readonly rate: number;
   /** The time of a symbol, in seconds. */
   readonly unitInterval: number;
-  /** How many were measured. */
+  /** How many were measured; 0 for a statistical eye. */
   readonly bits: number;
-  readonly method: "superposition" | "transient";
+  readonly method: Method;
+  /** Of a statistical eye. */
+  readonly statistics?: Statistics;
   /** The edge, from 0 to 100 %, in seconds. */
   readonly rise: number;
   readonly engine: EngineName;
@@ -41,56 +54,12 @@ export interface EyeResult extends Omit<Eye, "threshold"> {
 const DEFAULT_PRBS = 15;
 const DEFAULT_BITS = { superposition: 32_768, transient: 1000 };
 
-/** The symbols of each lane, and where the victim's are measured. */
-interface Traffic extends Omit<Capture, "values"> {
-  /** For each lane, from −0.5 to 0.5, for every interval of the run. */
-  readonly amplitudes: readonly Float64Array[];
-}
-
-/** Symbols are measured once the channel is full of earlier ones, and the run goes on until the last has arrived. */
-function trafficOf(
-  pulses: readonly PulseResponse[],
-  { lanes, levels, measured, prbs }: { lanes: number; levels: number; measured: number; prbs: number },
-): Traffic {
-  const { centre, sign } = centreOf(pulses[0]);
-  const first = Math.max(...pulses.map(lengthOf));
-  const intervals = first + measured + Math.ceil(centre / SAMPLES) + 2;
-  const sent = Array.from({ length: lanes }, (_, lane) => symbolsOf(prbs, levels, intervals, lane));
-  return {
-    amplitudes: sent.map((own) => new Float64Array(own).map((symbol) => symbol / (levels - 1) - 0.5)),
-    symbols: sent[0].slice(0, first + measured).map((symbol) => (sign > 0 ? symbol : levels - 1 - symbol)),
-    levels,
-    first,
-    centre,
-    interval: pulses[0].interval,
-  };
-}
-
-async function simulateTraffic(
-  lanes: Lanes,
-  { amplitudes, interval }: Traffic,
-  { ffe = [1], ctle }: Equalisers,
-): Promise<{ values: Float64Array; warnings: readonly Warning[] }> {
-  const levels = amplitudes.map((own) => applyTaps(own, ffe).map((value) => value + 0.5));
-  const { values, warnings } = await runEveryBit(lanes, levels);
-  return { values: ctle ? applyCtle(values, interval / SAMPLES, ctle) : values, warnings };
-}
-
-function superposeTraffic(
-  pulses: readonly PulseResponse[],
-  { amplitudes }: Traffic,
-  middle: number,
-): Float64Array {
-  const values = new Float64Array(amplitudes[0].length * SAMPLES).fill(middle);
-  pulses.forEach((pulse, lane) => superpose(values, pulse, amplitudes[lane]));
-  return values;
-}
-
 /** The figures of the worst of the eyes. */
 function worstOf(eyes: readonly Eye[]): Omit<Eye, "threshold"> {
   const margins = eyes.flatMap(({ maskMargin }) => maskMargin ?? []);
   return {
     height: Math.min(...eyes.map(({ height }) => height)),
+    opening: Math.min(...eyes.map(({ opening }) => opening)),
     width: Math.min(...eyes.map(({ width }) => width)),
     jitter: Math.max(...eyes.map(({ jitter }) => jitter)),
     rmsJitter: Math.max(...eyes.map(({ rmsJitter }) => rmsJitter)),
@@ -103,56 +72,85 @@ function swingWarnings({ ffe = [1] }: Equalisers): Warning[] {
   return sum(ffe.map(Math.abs)) > 1 + 1e-9 ? [{ code: "ffe-swing", message }] : [];
 }
 
+function criterionOf(options: EyeOptions<unknown>): Criterion {
+  const { ber = DEFAULT_BER, noise = 0, rj = 0, dj = 0, prbs = DEFAULT_PRBS } = options;
+  const common = { levels: options.modulation === "pam4" ? 4 : 2, dfe: dfeLimitsOf(options) };
+  const method = methodOf(options);
+  if (method === "statistical") return { ...common, kind: "statistical", ber, noise, rj, dj };
+  const symbols = Math.ceil((options.bits ?? DEFAULT_BITS[method]) / Math.log2(common.levels));
+  return { ...common, kind: "counted", prbs, symbols };
+}
+
+async function measure(
+  lanes: Lanes,
+  receiver: Receiver,
+  criterion: Criterion,
+  own: { middle: number; mask?: Mask; isRun: boolean },
+): Promise<{ eyes: Eye[]; density: Density; statistics?: Statistics; warnings?: readonly Warning[] }> {
+  if (criterion.kind === "counted")
+    return countedEye(lanes, receiver, { ...criterion, ...own, measured: criterion.symbols });
+  const { received, sample, dfe } = receiver;
+  return statisticalEye(
+    { ...criterion, received, sample, feedback: dfe, taps: NO_TAPS },
+    { ...own, ber: criterion.ber },
+  );
+}
+
+/** @param others - The pulses of aggressors that are not among the channel's ports. */
 export async function simulateEye(
   channel: Channel,
   options: EyeOptions<Subcircuit>,
   control: Control,
+  others: Omit<Pulses, "lanes"> = { far: [], near: [] },
 ): Promise<EyeResult> {
   checkEyeOptions(options);
-  const linear = !options.driver && !options.receiver;
-  const { rate = DEFAULT_RATE, modulation = "nrz", prbs = DEFAULT_PRBS, ctle, mask } = options;
-  const { method: asked = linear ? "superposition" : "transient", bits = DEFAULT_BITS[asked] } = options;
-  // The direct engine's ends are linear, and between such ends a run of every bit is the superposition.
-  const method = channel.simulator.engine === "direct" ? "superposition" : asked;
-  const [levels, bitsEach] = modulation === "nrz" ? [2, 1] : [4, 2];
+  const { rate = DEFAULT_RATE, modulation = "nrz", mask } = options;
+  const [linear, { engine }, criterion] = [hasLinearEnds(options), channel.simulator, criterionOf(options)];
+  // Between linear ends, the direct engine's run of every bit is the superposition.
+  const method =
+    linear && engine === "direct" && criterion.kind === "counted" ? "superposition" : methodOf(options);
   const lanes = makeLanes(channel, options);
 
   const responses = [];
   for (const lane of linear ? lanes.driven.keys() : [0]) responses.push(await pulseOf(lanes, lane, control));
-  const pulses = responses.map(({ pulse }) => equalise(pulse, options));
-  const measured = Math.ceil(bits / bitsEach);
-  const traffic = trafficOf(pulses, { lanes: lanes.driven.length, levels, measured, prbs });
-  const run = method === "transient" ? await simulateTraffic(lanes, traffic, options) : undefined;
+  const receiver = await setUpReceiver(
+    { ...others, lanes: responses.map(({ pulse }) => pulse) },
+    options,
+    criterion,
+    control,
+  );
 
   await checkpoint(control, "Measuring the eye");
-  const middle = responses[0].middle * 10 ** ((ctle?.gain ?? 0) / 20);
-  const capture = { ...traffic, values: run?.values ?? superposeTraffic(pulses, traffic, middle) };
-  const { eyes, middle: phase } = measureEyes(capture, mask);
-  const upright = scalePulse(pulses[0], centreOf(pulses[0]).sign);
-  const worst = linear ? worstCase(upright, pulses.slice(1), traffic) : undefined;
+  const middle = responses[0].middle * 10 ** ((receiver.settings.ctle?.gain ?? 0) / 20);
+  const { warnings = [], ...found } = await measure(lanes, receiver, criterion, {
+    middle,
+    mask,
+    isRun: method === "transient",
+  });
+  const worst = linear ? worstCase(receiver, criterion.levels) : undefined;
   const { drive, driven, observed } = lanes.bench;
   return {
-    ...worstOf(eyes),
+    ...worstOf(found.eyes),
     worstCaseHeight: worst?.height ?? null,
     worstCaseWidth: worst?.width ?? null,
-    eyes,
-    density: densityOf(capture, phase),
+    ...found,
+    ...receiver.settings,
     rate,
     unitInterval: lanes.interval,
-    bits: measured * bitsEach,
+    bits: criterion.kind === "counted" ? criterion.symbols * Math.log2(criterion.levels) : 0,
     method,
     rise: lanes.rise,
-    engine: channel.simulator.engine,
+    engine,
     modulation,
     drive,
     driven,
     observed,
     mask,
     warnings: [
-      ...responses.flatMap(({ warnings }) => warnings),
-      ...(run?.warnings ?? []),
+      ...responses.flatMap((response) => response.warnings),
+      ...warnings,
       ...edgeWarnings(channel, lanes.rise),
-      ...swingWarnings(options),
+      ...swingWarnings(receiver.settings),
     ],
   };
 }

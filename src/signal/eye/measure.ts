@@ -20,6 +20,8 @@ export interface Opening {
 }
 
 export interface Eye extends Opening {
+  /** The height with its sign: for a closed eye, how far the levels overlap at the best time. */
+  readonly opening: number;
   /** In volts, half-way between the two levels' means. */
   readonly threshold: number;
   /** Of the threshold's crossings, in seconds: peak to peak, and rms. */
@@ -88,7 +90,8 @@ function rmsJitterOf(
   return count > 0 ? Math.sqrt(Math.max(0, square / count - (total / count) ** 2)) : 0;
 }
 
-function maskMarginOf(
+/** `floor` and `ceiling` are at each of the phases, and `middle` is the phase of the mask's centre. */
+export function maskMarginOf(
   { width, height, top = 0 }: Mask,
   floor: readonly number[],
   ceiling: readonly number[],
@@ -142,6 +145,7 @@ export function measureEyes(capture: Capture, mask?: Mask): { eyes: Eye[]; middl
     const rmsJitter = (rmsJitterOf(capture, eye, threshold, Math.round(middle)) * interval) / SAMPLES;
     return {
       height,
+      opening: ceiling[best] - floor[best],
       width,
       threshold,
       jitter: interval - width,

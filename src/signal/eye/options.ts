@@ -1,11 +1,14 @@
 /** What can be asked of an eye. */
 import { InputError, requireChoice, requireInteger, requirePositive } from "../../common/errors.js";
 import { type BenchOptions, fastestEdge } from "../bench.js";
-import type { Ctle, Equalisers } from "./equalise.js";
+import { checkReceiverOptions, type ReceiverOptions, statisticalOption } from "../receiver/options.js";
 import type { Mask } from "./measure.js";
 import { PRBS_ORDERS } from "./pattern.js";
 
-export interface EyeOptions<Circuit = string> extends BenchOptions<Circuit>, Equalisers {
+export const METHODS = ["superposition", "transient", "statistical"] as const;
+export type Method = (typeof METHODS)[number];
+
+export interface EyeOptions<Circuit = string> extends BenchOptions<Circuit>, ReceiverOptions {
   /** In bits per second; 10e9 by default. PAM4 sends half as many symbols. The edge takes a quarter of one by default, or longer if the band is too narrow for that. */
   readonly rate?: number;
   readonly modulation?: "nrz" | "pam4";
@@ -13,8 +16,11 @@ export interface EyeOptions<Circuit = string> extends BenchOptions<Circuit>, Equ
   readonly prbs?: number;
   /** How many bits are measured, after the start-up: by default 32,768 when superposed, and else 1,000. */
   readonly bits?: number;
-  /** `superposition` is exact for linear ends, and the default for them. `transient` runs every bit in ngspice. */
-  readonly method?: "superposition" | "transient";
+  /**
+   * `superposition` is exact for linear ends, and the default for them. `transient` runs every bit. `statistical` gives
+   * the eye at an error ratio, and is the default with any option that only it has.
+   */
+  readonly method?: Method;
   /** Other ports, or one port of each other pair, that carry data of their own at the same rate. */
   readonly aggressors?: readonly number[];
   readonly mask?: Mask;
@@ -23,30 +29,40 @@ export interface EyeOptions<Circuit = string> extends BenchOptions<Circuit>, Equ
 export const DEFAULT_RATE = 10e9;
 /** A million bits take 500 MB of samples. */
 const MOST_BITS = 1_000_000;
-const MOST_TAPS = 32;
-
-const areTaps = (ffe: readonly number[]): boolean =>
-  ffe.length <= MOST_TAPS && ffe.every(Number.isFinite) && ffe.some((tap) => tap !== 0);
-
-const isCtle = ({ gain, zero, poles }: Ctle): boolean =>
-  Number.isFinite(gain) && [1, 2].includes(poles.length) && [zero, ...poles].every((f) => f > 0);
 
 const isMask = ({ width, height, top = 0 }: Mask): boolean =>
   width > 0 && width <= 1 && height > 0 && top >= 0 && top <= width;
 
+export const hasLinearEnds = ({ driver, receiver }: EyeOptions<unknown>): boolean => !driver && !receiver;
+
+export function methodOf(options: EyeOptions<unknown>): Method {
+  return (
+    options.method ??
+    (statisticalOption(options) ? "statistical" : hasLinearEnds(options) ? "superposition" : "transient")
+  );
+}
+
 export function checkEyeOptions(options: EyeOptions<unknown>): void {
-  const { method, ffe, ctle, mask } = options;
+  const { mask } = options;
   requireChoice("modulation", options.modulation, ["nrz", "pam4"]);
   requireChoice("prbs", options.prbs, PRBS_ORDERS);
-  requireChoice("method", method, ["superposition", "transient"]);
+  requireChoice("method", options.method, METHODS);
   requireInteger("bits", options.bits, 64, MOST_BITS);
+  checkReceiverOptions(options);
   const fail = (message: string): never => {
     throw new InputError("bad-option", message);
   };
-  if (method === "superposition" && (options.driver || options.receiver))
-    fail("superposition needs linear ends. With a driver or receiver of your own, use the transient method.");
-  if (ffe && !areTaps(ffe)) fail(`give 1 to ${MOST_TAPS} FFE taps, such as -0.1,0.75,-0.15.`);
-  if (ctle && !isCtle(ctle)) fail("a CTLE has a gain in dB, a zero and one or two poles, all above 0 Hz.");
+  const [method, statistical] = [methodOf(options), statisticalOption(options)];
+  if (method !== "transient" && !hasLinearEnds(options))
+    fail(
+      `the ${method} method needs linear ends. With a driver or receiver of your own, use the transient method.`,
+    );
+  if (method !== "statistical" && statistical)
+    fail(`${statistical} belongs to the statistical method. Use that, or leave it out.`);
+  if (method === "statistical" && (options.bits ?? options.prbs))
+    fail(
+      "a statistical eye covers every pattern, so it takes no number of bits and no PRBS. Leave them out.",
+    );
   if (mask && !isMask(mask))
     fail("a mask has a width of up to 1 UI, a height above 0 V, and a top no wider than its width.");
 }

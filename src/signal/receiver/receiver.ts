@@ -1,0 +1,105 @@
+/** A receiver set up for its channel: the equalisers chosen and applied, the sampling time found, and the DFE set. */
+import type { Control } from "../../common/control.js";
+import { type Ctle, equalise, type Equalisers } from "../eye/equalise.js";
+import { centreOf, type PulseResponse, SAMPLES, scalePulse } from "../pulse.js";
+import type { Criterion } from "./openings.js";
+import type { ReceiverOptions } from "./options.js";
+import { feedbackAt, feedbackPulse, NO_TAPS, type Received, victimAt, worstCursors } from "./sampler.js";
+import { ctleFamily, samplingTime, searchEqualisers } from "./search.js";
+
+/** Before any equaliser. */
+export interface Pulses {
+  /** The victim's, then those of the aggressors on its clock. */
+  readonly lanes: readonly PulseResponse[];
+  /** Of aggressors on other clocks. One at the near end belongs to another link, and is taken without taps. */
+  readonly far: readonly PulseResponse[];
+  readonly near: readonly PulseResponse[];
+}
+
+/** The settings that an eye was measured with. Passing `ffe` and `ctle` back gives the same eye. */
+export interface Equalisation extends Equalisers {
+  /** As parts of the main cursor. */
+  readonly dfe?: readonly number[];
+}
+
+export interface Receiver {
+  readonly settings: Equalisation;
+  readonly received: Received;
+  /** −1 if the channel inverts, and `received` is upside down. */
+  readonly sign: number;
+  /** The sampling time, and the DFE's taps in volts. */
+  readonly sample: number;
+  readonly dfe: readonly number[];
+  /** The DFE's output for one symbol, if there is a DFE. */
+  readonly feedback?: PulseResponse;
+}
+
+/** Leaves room for the DFE's taps after the pulse. */
+function padded({ interval, values }: PulseResponse, intervals: number): PulseResponse {
+  const longer = new Float64Array(values.length + intervals * SAMPLES);
+  longer.set(values);
+  return { interval, values: longer };
+}
+
+function receive(
+  { lanes, far, near }: Pulses,
+  equalisers: Equalisers,
+  taps: number,
+): { received: Received; sign: number } {
+  const [victim, ...others] = [padded(lanes[0], taps), ...lanes.slice(1)].map((pulse) =>
+    equalise(pulse, equalisers),
+  );
+  const { sign } = centreOf(victim);
+  const received = {
+    victim: sign > 0 ? victim : scalePulse(victim, -1),
+    lanes: others.map((pulse) => (sign > 0 ? pulse : scalePulse(pulse, -1))),
+    far: far.map((pulse) => worstCursors(equalise(pulse, equalisers))),
+    near: near.map((pulse) => worstCursors(equalise(pulse, { ctle: equalisers.ctle }))),
+  };
+  return { received, sign };
+}
+
+async function chooseEqualisers(
+  pulses: Pulses,
+  options: ReceiverOptions,
+  criterion: Criterion,
+  control: Control,
+): Promise<Equalisers> {
+  const { ffe, ctle, ffeSpan = [1, 1] } = options;
+  if (ffe !== "auto" && ctle !== "auto") return { ffe, ctle };
+  const given = ffe === "auto" ? undefined : ffe;
+  const search = {
+    criterion,
+    ctles: ctle === "auto" ? ctleFamily(pulses.lanes[0].interval) : [ctle],
+    span: ffe === "auto" ? ffeSpan : ([0, 0] as const),
+    receive: (own: Ctle | undefined) =>
+      receive(pulses, { ffe: given, ctle: own }, criterion.dfe.length).received,
+  };
+  const found = await searchEqualisers(search, control);
+  return { ffe: found.ffe ?? given, ctle: found.ctle };
+}
+
+export async function setUpReceiver(
+  pulses: Pulses,
+  options: ReceiverOptions,
+  criterion: Criterion,
+  control: Control,
+): Promise<Receiver> {
+  const equalisers = await chooseEqualisers(pulses, options, criterion, control);
+  const { received, sign } = receive(pulses, equalisers, criterion.dfe.length);
+  // A counted eye without a DFE is measured at every phase, and needs no sampling time.
+  const timed = criterion.kind === "statistical" || criterion.dfe.length > 0;
+  const sample = timed ? samplingTime(received, criterion) : centreOf(received.victim).centre;
+  const dfe = feedbackAt(received, NO_TAPS, sample, criterion.dfe);
+  if (dfe.length === 0) return { settings: equalisers, received, sign, sample, dfe };
+  const main = victimAt(received, NO_TAPS, sample);
+  const settings = { ...equalisers, dfe: dfe.map((tap) => tap / main || 0) };
+  return {
+    settings,
+    received,
+    sign,
+    sample,
+    dfe,
+    feedback: feedbackPulse(dfe, sample, received.victim.interval),
+  };
+}
