@@ -8,6 +8,7 @@ import { type Board, groupBy, type Stackup } from "./board.js";
 import { lengthOfCells, placesOf, survey } from "./cells.js";
 import type { Land } from "./contacts.js";
 import { type Choice, landOf, type Lanes, lanesOf } from "./lanes.js";
+import { isOverhang, launchesOf, launchNote, pastLaunches } from "./launches.js";
 import { gridOfCells, type Strand } from "./neighbours.js";
 import { netsOf } from "./nets.js";
 import { entryOf, Nodes } from "./nodes.js";
@@ -48,19 +49,25 @@ const BROADSIDE_LENGTH = 3e-3;
 function strandsOf(
   { routes }: Lanes,
   barrels: readonly Barrel[],
+  launches: readonly Land[],
   around: Surroundings,
 ): { strands: Strand[]; notes: Note[] } {
   const radii = new Map<Vertex, number>(
     barrels.flatMap(({ taps, antipad }) => taps.flat().map((tap) => [tap, antipad / 2] as const)),
   );
   const surveyed = routes
-    .flatMap(({ runs }) => runs)
+    .flatMap(({ runs }) => runs.filter((run) => !isOverhang(run, launches)))
     .map((run) => {
       const [first, last] = run.ends.map((end) => radii.get(end) ?? 0);
       const places = placesOf(run, [first, last], around);
-      return { run, ...survey(run, places, [first > 0, last > 0], around) };
+      const { cells, covers } = survey(run, places, [first > 0, last > 0], around);
+      return { run, covers, found: cells, cells: pastLaunches(run, cells, launches) };
     });
-  const notes = surveyed.flatMap(({ run, cells, covers }) => review(run, cells, covers, around));
+  const notes = surveyed.flatMap(({ run, found, cells, covers }) => {
+    // A void under a launch is meant, as is one under any pad.
+    const seen = found.map((cell, i) => (cell === cells[i] ? cell : { ...cell, widened: true }));
+    return review(run, seen, covers, around);
+  });
   const strands = surveyed.map(({ run, cells }) => {
     const kin = (): typeof cells => surveyed.flatMap((own) => (own.run.net === run.net ? own.cells : []));
     return {
@@ -126,11 +133,14 @@ export function extractLink(board: Board, stackup: Stackup, choice: Choice): Ext
     const found = `${choice.nets.slice(0, 3).map(quote).join(", ")} and the rest have ${formatQuantity(length, "m", 3)} of track`;
     throw new InputError("too-large", `${found}, and the limit is ${MOST_TRACK} m. Choose fewer nets.`);
   }
-  const around = surroundingsOf(board, stackup, nets, routes);
+  const { portPads = "auto" } = choice;
+  const whole = surroundingsOf(board, stackup, nets, routes);
+  const launches = launchesOf(ports, portPads, whole);
+  const around = launches.length > 0 ? surroundingsOf(board, stackup, nets, routes, launches) : whole;
   const lands = routes.flatMap((route) => route.lands);
   const entered = [...ports, ...parts.flatMap(({ pads }) => pads.map((pad) => landOf(pad, routes)))];
   const barrels = barrelsOf(lands, entered, around);
-  const { strands, notes } = strandsOf(lanes, barrels, around);
+  const { strands, notes } = strandsOf(lanes, barrels, launches, around);
   const nodes = new Nodes();
   const stretches = stretchesAlong(strands, nodes, stackup);
   const joints = portBlocks(ports, nodes);
@@ -172,6 +182,7 @@ export function extractLink(board: Board, stackup: Stackup, choice: Choice): Ext
     paths: lanes.paths,
     notes: [
       ...lanes.notes,
+      ...(portPads === "auto" ? launches.map((land) => launchNote(land, around)) : []),
       ...notes,
       ...broadsideNotes(strands, around),
       ...barrels.flatMap((barrel) => barrelNotes(barrel, around)),

@@ -3,6 +3,7 @@ import { InputError } from "../common/errors.js";
 import { quote } from "../common/text.js";
 import type { Board, Pad } from "./board.js";
 import { inMicrometres, type Land } from "./contacts.js";
+import type { PortPads } from "./launches.js";
 import { byName, type Net, pairsAmong } from "./nets.js";
 import type { Note } from "./notes.js";
 import { type Passive, passivesOf } from "./parts.js";
@@ -18,6 +19,8 @@ export interface Choice {
   readonly ports?: readonly string[];
   /** Whether a lane goes on through series parts to nets that were not chosen; true by default. */
   readonly follow?: boolean;
+  /** Which surface pads of ports are modelled: by default, all but large ones. */
+  readonly portPads?: PortPads;
   /** Advice on a name that is none of the choices. */
   readonly suggest: (word: string, choices: readonly string[]) => string;
 }

@@ -15,6 +15,8 @@ const CONSEQUENCES = {
   "coupled-neighbour": "That coupling is left out. Add the net with --net.",
   "broadside-coupling": "Coupling between layers is not modelled.",
   "wide-copper": "It is modelled as a line, which holds only while that is well under half a wavelength.",
+  "launch-left-out":
+    "It is left out, as the connector's launch. Cut the planes out under it, or model it with --port-pads all.",
   "open-pad": "Name the pads that you want with --ports.",
   "open-part": "Its pad is left open. Name it with --ports to load it yourself.",
 } as const;

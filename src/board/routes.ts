@@ -85,8 +85,8 @@ function addOverhang({ wiring }: WiredNet, land: Land, centre: Vertex): void {
   const shapes = land.outlines.map((outline) => ({ ...outline, net: land.net }));
   const copper = new Copper(shapes, boxOf([land.at], LONGEST_PAD));
   const length = (atOrigin(copper.cut(land.at, direction, LONGEST_PAD))?.to ?? 0) - edge.width / 2;
-  if (length >= LEAST_OVERHANG + SAME_PLACE)
-    wiring.connect(centre, wiring.addVertex(moved(land.at, direction, length), centre.layer), edge.width);
+  const tip = { at: moved(land.at, direction, length), layer: centre.layer, edges: [], overhang: true };
+  if (length >= LEAST_OVERHANG + SAME_PLACE) wiring.connect(centre, tip, edge.width);
 }
 
 function runsOf(net: string, vertices: readonly Vertex[], centres: ReadonlySet<Vertex>): Run[] {
@@ -135,8 +135,7 @@ function pruneSpurs({ wiring, lands }: WiredNet, centres: ReadonlySet<Vertex>): 
   }
 }
 
-/** @param overhangs - Whether the far halves of pads are added. */
-export function routeOf(net: Net, board: Board, overhangs = true): Route {
+export function routeOf(net: Net, board: Board): Route {
   const refuse = (code: string, reason: string): never => {
     throw new InputError(code, `net ${quote(net.name)} ${reason}`);
   };
@@ -157,7 +156,7 @@ export function routeOf(net: Net, board: Board, overhangs = true): Route {
       "net-unrouted",
       `is not routed: no track leaves ${net.pads[0].name} at ${formatPoint(net.pads[0].at)}. Route it, and save the board.`,
     );
-  if (overhangs)
-    for (const land of lands) if (land.drill === undefined) addOverhang(wired, land, land.vertices[0]);
+
+  for (const land of lands) if (land.drill === undefined) addOverhang(wired, land, land.vertices[0]);
   return { net, lands, runs: runsOf(net.name, [...joined], centres) };
 }

@@ -1,6 +1,7 @@
 /** The copper around the chosen nets, sorted by what it does for them. */
 import { range, sum } from "../numeric/grid.js";
 import { type Area, type Board, courseOf, groupBy, type Stackup, type Track } from "./board.js";
+import type { Land } from "./contacts.js";
 import { Copper, type Shape } from "./copper.js";
 import type { Net } from "./nets.js";
 import { areaOf, between, type Box, boxesMeet, boxOf, distanceToOutline } from "./plane-geometry.js";
@@ -19,7 +20,7 @@ export interface Surroundings {
   /** On each layer: zones that have not been filled, and openings in the mask. */
   readonly unfilled: readonly Copper[];
   readonly bare: readonly Copper[];
-  /** For each chosen net, on each layer: its zones, and its pads that have no hole. */
+  /** For each chosen net, on each layer: its zones, and its pads that have no hole and are no launch. */
   readonly own: ReadonlyMap<string, readonly Copper[]>;
 }
 
@@ -66,6 +67,7 @@ export function surroundingsOf(
   stackup: Stackup,
   nets: ReadonlyMap<string, Net>,
   routes: readonly Route[],
+  launches: readonly Land[] = [],
 ): Surroundings {
   const points = routes.flatMap(({ runs }) =>
     runs.flatMap(({ ends, strokes }) => [ends[0].at, ...strokes.map(({ to }) => to)]),
@@ -86,7 +88,9 @@ export function surroundingsOf(
   ];
   const ownShapes = (net: Net): Layered[] => [
     ...net.fills,
-    ...padsOf({ pads: net.pads.filter((pad) => pad.drill === undefined) }),
+    ...padsOf({
+      pads: net.pads.filter((pad) => pad.drill === undefined && !launches.some((land) => land.pad === pad)),
+    }),
   ];
   const stale = staleKeepouts(board, region);
   const holes = layered(stale).map((copper, layer) =>

@@ -6,6 +6,8 @@ export interface Vertex {
   readonly at: Point;
   readonly layer: number;
   readonly edges: Edge[];
+  /** Whether it is the far edge of a pad, beyond the end of its track. */
+  readonly overhang?: boolean;
 }
 
 export interface Edge {

@@ -9,6 +9,8 @@ export interface BoardOptions {
   readonly stackup?: string;
   /** Whether lanes go on through series resistors and capacitors to nets that were not chosen; true by default. */
   readonly follow?: boolean;
+  /** Which surface pads of ports are modelled. `auto`, the default, leaves out those over 1.5 pF, with a warning. */
+  readonly portPads?: "auto" | "all" | "none";
 }
 
 export function isBoard(path: string, text: string): boolean {
@@ -16,7 +18,7 @@ export function isBoard(path: string, text: string): boolean {
 }
 
 /** The first of these options that is given, for an input that is no board. */
-export function boardOptionIn({ net, ports, stackup, follow }: BoardOptions): string | undefined {
-  const given = { net, ports, stackup, "no-follow": follow === false || undefined };
+export function boardOptionIn({ net, ports, stackup, follow, portPads }: BoardOptions): string | undefined {
+  const given = { net, ports, stackup, "port-pads": portPads, "no-follow": follow === false || undefined };
   return Object.entries(given).find(([, value]) => value !== undefined)?.[0];
 }

@@ -1,11 +1,12 @@
 /** Opens the chosen nets of a board as a link. */
 import type { Board, Stackup } from "../board/board.js";
 import { type Extraction, extractLink } from "../board/extract.js";
+import { PORT_PADS } from "../board/launches.js";
 import { netsOf } from "../board/nets.js";
 import { warningsOf } from "../board/notes.js";
 import type { Process } from "../board/process.js";
 import { usualStackup } from "../board/stackup.js";
-import { distinctWarnings, InputError, locate, type Warning } from "../common/errors.js";
+import { distinctWarnings, InputError, locate, requireChoice, type Warning } from "../common/errors.js";
 import { formatQuantity } from "../common/text.js";
 import { boardParameters, readProcess } from "../formats/board/parameters.js";
 import { formatBoardLink } from "../formats/board/write.js";
@@ -45,7 +46,8 @@ function assumedWarning({ laminates }: Stackup, { layers }: Board): Warning {
 
 export function extractBoard(text: string, path: string, options: BoardOptions): OpenBoard {
   const board = parseBoard(text, path);
-  const { net = [], ports, follow } = options;
+  const { net = [], ports, follow, portPads } = options;
+  requireChoice("portPads", portPads, PORT_PADS);
   if ([net].flat().length === 0)
     throw new InputError("no-net", `${path} is a board. Choose its nets with --net; "nutl nets" lists them.`);
   if (ports?.length === 0)
@@ -53,7 +55,7 @@ export function extractBoard(text: string, path: string, options: BoardOptions):
   const known = options.stackup === undefined ? board.stackup : givenStackup(options.stackup);
   const stackup = known ?? usualStackup(board);
   const extraction = locate(path, () =>
-    extractLink(board, stackup, { nets: chooseNets(netsOf(board), net), ports, follow, suggest }),
+    extractLink(board, stackup, { nets: chooseNets(netsOf(board), net), ports, follow, portPads, suggest }),
   );
   return {
     extraction,

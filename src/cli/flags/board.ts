@@ -1,5 +1,6 @@
 /** Flags that choose what to take from a board. */
 import type { Command } from "commander";
+import { choice } from "./values.js";
 
 export function withNet(command: Command, purpose: string): Command {
   return command.option(
@@ -18,5 +19,12 @@ export function withBoard(command: Command): Command {
       (text: string) => text.split(",").map((pad) => pad.trim()),
     )
     .option("--stackup <file>", "a stackup file or another board, in place of the board's stackup")
+    .addOption(
+      choice(
+        "--port-pads <which>",
+        "which pads of the ports are modelled (default: auto, all under 1.5 pF)",
+        ["auto", "all", "none"],
+      ),
+    )
     .option("--no-follow", "stop at series resistors and capacitors that lead to other nets");
 }
