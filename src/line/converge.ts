@@ -66,7 +66,7 @@ function converge(
 
 /** One pass with the user's own choices. Its error is NaN, for not known, unless the series diverged. */
 function attempt({ tables, method }: BlockTask, fixed: FixedTask, sections: number): BlockResult {
-  const choice = { ...fixed, sections, nominal: fixed.nominal ?? "mean" };
+  const choice = { sections, order: fixed.order, nominal: fixed.nominal ?? "mean" };
   const pass =
     method === "chain"
       ? staircasePass(fixed.profile, tables, sections)

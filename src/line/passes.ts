@@ -201,8 +201,6 @@ export interface FixedChoice {
   readonly order?: number;
   /** `last` is the profile's last term, alone. */
   readonly nominal: "mean" | "start" | "last";
-  /** Lets the integrals err by a part of what cutting the series leaves out, where that is more than the aim. */
-  readonly asRoughAsSeries?: boolean;
 }
 
 function fixedStage(
@@ -247,15 +245,15 @@ function fixedStage(
   };
 }
 
-/** On the thesis's random lines, the first term that is cut is 0.1 to 0.3 of that power of the scatter. */
-const PART_OF_CUT_TERM = 0.05;
+/** On the thesis's random lines, the error of a cut series is 0.1 to 0.3 of the next power of the scatter. */
+const PART_OF_NEXT_TERM = 0.1;
 const ROUGHEST = 5e-3;
 
-function roughened(resolution: Resolution, profile: Profile, { order, sections }: FixedChoice): Resolution {
-  if (order === undefined || !isStepped(profile)) return resolution;
-  const scatter = scatterOf(profile, resolution) / Math.sqrt(sections);
-  const error = Math.min(ROUGHEST, PART_OF_CUT_TERM * Math.sqrt(sections) * scatter ** (order + 1));
-  return { ...resolution, errorPerMetre: Math.max(resolution.errorPerMetre, error / profile.length) };
+/** An error in S that is no more than cutting the series after `order` makes anyway; 0 where that is not known. */
+export function errorBelowCut(profile: Measured, tables: Tables, order: number, sections: number): number {
+  if (!isStepped(profile)) return 0;
+  const scatter = scatterOf(profile, resolutionOf(profile, tables, 0, 0)) / Math.sqrt(sections);
+  return Math.min(ROUGHEST, PART_OF_NEXT_TERM * Math.sqrt(sections) * scatter ** (order + 1));
 }
 
 /** The thesis's method: equal sections, each a series about its nominal line. `aim` bounds the quadrature's error. */
@@ -268,8 +266,7 @@ export function fixedPass(profile: Measured, tables: Tables, choice: FixedChoice
           ...profile.variation,
           largest: 2 * profile.variation.largest + (choice.nominal === "last" ? 1 : 0),
         };
-  const exact = resolutionOf({ ...profile, variation }, tables, aim / profile.length, 0);
-  const resolution = choice.asRoughAsSeries ? roughened(exact, profile, choice) : exact;
+  const resolution = resolutionOf({ ...profile, variation }, tables, aim / profile.length, 0);
   const length = profile.length / choice.sections;
   const sections = range(choice.sections).map((i) => ({
     ...profile,

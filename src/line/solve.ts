@@ -12,7 +12,7 @@ import type { RlgcModel } from "../field/rlgc/rlgc.js";
 import { checkFrequencies, emptyNetwork, type Network, standardReferences } from "../network/network.js";
 import { type BlockResult, type BlockTask, type FixedTask, MOST_SECTIONS, solveBlock } from "./converge.js";
 import { leavesOf, type Line, mapLeaves, type Part, type Span, totalOf } from "./line.js";
-import { HIGHEST_ORDER, type Measured, type Method } from "./passes.js";
+import { errorBelowCut, HIGHEST_ORDER, type Measured, type Method } from "./passes.js";
 import { fitPieces, flatten, type Profile } from "./profile.js";
 import { measureVariation, type Tables, tabulateModels, wavenumberOf } from "./tables.js";
 
@@ -32,7 +32,7 @@ export interface LineOptions extends Control {
   /**
    * With `order` or `sections`, false skips the converged solution that their error is measured against. The line is
    * then one section unless `sections` says otherwise, and `tolerance` bounds the error of the integrals alone: by
-   * default, a part of the error that the order itself leaves.
+   * default, no more than the order itself leaves.
    */
   readonly estimate?: boolean;
 }
@@ -128,17 +128,15 @@ function fixedTaskOf(
   if (order === undefined && sections === undefined && nominal === "mean") return undefined;
   const own = typeof nominal === "function";
   const flat = flatten(parts, own ? [{ model: models.push(nominal) - 1 }] : []);
-  // With the order and the sections both fixed and no tolerance, only the series' own error should be measured.
-  const exact = estimate && order !== undefined && sections !== undefined && tolerance === undefined;
-  return {
-    profile: { ...flat, variation: measureVariation(flat, tablesAtTop()) },
-    order,
-    sections,
-    nominal: own ? "last" : nominal,
-    quadratureAim: exact ? 1e-10 : (tolerance ?? SOLVE_TOLERANCE) / 4,
-    asRoughAsSeries: !estimate && tolerance === undefined,
-    estimate,
-  };
+  const top = tablesAtTop();
+  const profile = { ...flat, variation: measureVariation(flat, top) };
+  let quadratureAim = (tolerance ?? SOLVE_TOLERANCE) / 4;
+  if (tolerance === undefined && order !== undefined) {
+    if (!estimate) quadratureAim = Math.max(quadratureAim, errorBelowCut(profile, top, order, sections ?? 1));
+    // With the sections fixed too, only the series' own error should be measured.
+    else if (sections !== undefined) quadratureAim = 1e-10;
+  }
+  return { profile, order, sections, nominal: own ? "last" : nominal, quadratureAim, estimate };
 }
 
 /**

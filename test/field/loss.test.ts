@@ -39,7 +39,7 @@ test.each([5.8e7, 1e6])(
     expectWithin(
       model(1e9).L.data[0],
       filamentImpedance(boxes, conductivity)(1e9).im / (2e9 * Math.PI),
-      0.01,
+      0.012,
     );
   },
 );

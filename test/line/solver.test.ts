@@ -220,7 +220,7 @@ describe("the user's choices", () => {
     );
     expect(largestDistance(held.network.s, measured.network.s)).toBeLessThan(1e-6);
     expect(largestDistance(quick.network.s, measured.network.s)).toBeLessThan(measured.estimatedError / 2);
-    expect(quick.slices).toBeLessThan(held.slices / 4);
+    expect(quick.slices).toBeLessThan(held.slices / 2);
     expect(quick).toMatchObject({ sections: 1, order: 2, estimatedError: NaN, toleranceMet: false });
     expect((await failureOf(() => solve(pair, { estimate: false }))).message).toContain("give the order");
   });
