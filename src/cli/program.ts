@@ -5,10 +5,12 @@ import { packageVersion } from "../host/package.js";
 import { addBuild } from "./commands/build.js";
 import { addCalibrate } from "./commands/calibrate.js";
 import { addCheck } from "./commands/check.js";
+import { addCom } from "./commands/com.js";
 import { addConvert } from "./commands/convert.js";
 import { addExtract } from "./commands/extract.js";
 import { addEye } from "./commands/eye.js";
 import { addFit } from "./commands/fit.js";
+import { addIbis } from "./commands/ibis.js";
 import { addInfo } from "./commands/info.js";
 import { addInit } from "./commands/init.js";
 import { addNets } from "./commands/nets.js";
@@ -42,6 +44,8 @@ export function makeProgram(): Command {
     addStep,
     addTdr,
     addEye,
+    addCom,
+    addIbis,
     addCheck,
     addCalibrate,
     addStudy,

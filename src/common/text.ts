@@ -41,9 +41,10 @@ export function escapeMarkup(text: string): string {
   return oneLine(text).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
-/** A value with its unit: an SI prefix where that is usual, and a percentage for a fraction. */
+/** A value with its unit: an SI prefix where that is usual, a percentage for a fraction, and an exponent for an error `ratio`. */
 export function formatMeasure(value: number | null, unit: string): string {
   if (value === null) return "none";
+  if (unit === "ratio") return formatError(value);
   if (unit === "") return `${formatNumber(Math.abs(value) < 1e-6 ? 0 : 100 * value, 3)} %`;
   return unit === "dB" ? `${formatNumber(value)} dB` : formatQuantity(value, unit);
 }

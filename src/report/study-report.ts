@@ -124,7 +124,7 @@ function histogram({ title, unit }: StudySummary["limits"][number], column: Floa
   const scale =
     unit === ""
       ? { factor: 100, unit: "%" }
-      : unit === "dB"
+      : unit === "dB" || unit === "ratio"
         ? { factor: 1, unit }
         : unitFor(Math.max(-low, high), unit);
   const counts = new Array<number>(HISTOGRAM_BINS).fill(0);

@@ -16,7 +16,7 @@ import { maxAbs } from "../numeric/matrix.js";
 import type { Drive } from "./bench.js";
 import { resample, type Waveforms } from "./waveform.js";
 
-/** Each measure, by the stimulus that it needs, with its unit. Losses need none. */
+/** Each measure, by the stimulus that it needs, with its unit. Losses and COM need none. A fraction has no unit. */
 export const MEASURES = {
   step: {
     delay: "s",
@@ -34,6 +34,8 @@ export const MEASURES = {
   tdr: { minImpedance: "ohm", maxImpedance: "ohm" },
   eye: {
     height: "V",
+    opening: "V",
+    errorRatio: "ratio",
     width: "s",
     jitter: "s",
     rmsJitter: "s",
@@ -42,6 +44,7 @@ export const MEASURES = {
     worstCaseWidth: "s",
   },
   loss: { insertionLoss: "dB", returnLoss: "dB", conversionLoss: "dB" },
+  com: { com: "dB" },
 } as const;
 
 export type Loss = keyof typeof MEASURES.loss;

@@ -27,7 +27,7 @@ export interface LimitResult extends Omit<Verdict, "trusted"> {
   readonly channel: string;
   readonly stimulus?: string;
   readonly measure: string;
-  /** Of the value, the limit and the margin: `s`, `V`, `ohm`, `dB`, or empty for a fraction. */
+  /** Of the value, the limit and the margin: `s`, `V`, `ohm`, `dB`, `ratio` for an error ratio, or empty for a fraction. */
   readonly unit: string;
 }
 
@@ -41,18 +41,12 @@ export interface CheckResult {
   readonly warnings: readonly Warning[];
 }
 
+const INPUT_KEYS = ["from", "to", "onePath", "net", "ports", "stackup", "portPads", "follow"] as const;
+
 async function openChannel(channel: CheckChannel, options: CheckOptions): Promise<Input> {
-  const { input, from = options.from, to = options.to, onePath = options.onePath } = channel;
-  const {
-    net = options.net,
-    ports = options.ports,
-    stackup = options.stackup,
-    follow = options.follow,
-  } = channel;
+  const given = INPUT_KEYS.map((key) => [key, channel[key] ?? options[key]]);
   const open = (set = channel.set): Promise<Input> =>
-    locateAsync(channel.place, () =>
-      openInput(input, { set, from, to, onePath, net, ports, stackup, follow }),
-    );
+    locateAsync(channel.place, () => openInput(channel.input, { ...Object.fromEntries(given), set }));
   const plain = await open();
   const own = Object.entries(options.set ?? {}).filter(([name]) => parametersOf(plain).includes(name));
   return own.length > 0 ? open({ ...channel.set, ...Object.fromEntries(own) }) : plain;
@@ -67,7 +61,18 @@ async function judgeChannel(
   const { name, paths, pairs, fit, pins = options.pins, reference = options.reference } = channel;
   const named = ({ code, message }: Warning): Warning => ({ code, message: `${name}: ${message}` });
   const onWarning = (warning: Warning): void => options.onWarning?.(named(warning));
-  const subject = new Subject(input, limits, { ...options, paths, pairs, fit, pins, reference, onWarning });
+  const { from = options.from, to = options.to } = channel;
+  const subject = new Subject(input, limits, {
+    ...options,
+    from,
+    to,
+    paths,
+    pairs,
+    fit,
+    pins,
+    reference,
+    onWarning,
+  });
   const [results, titles]: [LimitResult[], string[]] = [[], titlesOf(limits)];
   let doubted = false;
   for (const [l, limit] of limits.entries()) {

@@ -1,4 +1,5 @@
 /** Applies limits to one input, solving, fitting and simulating only as far as they need. */
+import { controlOf } from "../common/control.js";
 import { distinctWarnings, InputError, type Warning } from "../common/errors.js";
 import type { Limit, Reference } from "../formats/check/limits.js";
 import type { Stimulus } from "../formats/check/stimuli.js";
@@ -68,6 +69,7 @@ export class Subject {
   private readonly transients: Transients;
   private sampled?: Sampled;
   private readonly results = new Map<Stimulus, Result>();
+  private readonly margins = new Map<string, number>();
   private readonly goldens = new Map<string, Golden>();
 
   constructor(
@@ -135,12 +137,16 @@ export class Subject {
     return stop > (result.time.at(-1) as number) ? transients.step({ ...stimulus.options, stop }) : result;
   }
 
+  private note({ inputs, warnings }: Pick<Result, "inputs" | "warnings">): void {
+    this.files.push(...inputs.slice(this.input.files.length));
+    this.doubts.push(...warnings);
+  }
+
   private async run(stimulus: Stimulus): Promise<Result> {
     const known = this.results.get(stimulus);
     if (known) return known;
     const result = await locateAsync(stimulus.place, () => this.simulate(stimulus));
-    this.files.push(...result.inputs.slice(this.input.files.length));
-    this.doubts.push(...result.warnings);
+    this.note(result);
     this.results.set(stimulus, result);
     return result;
   }
@@ -154,8 +160,22 @@ export class Subject {
     });
   }
 
+  private async com({ com, port, place }: Limit): Promise<number> {
+    const key = JSON.stringify([com, port]);
+    if (!this.margins.has(key)) {
+      const { comOf } = await import("./com.js");
+      const { paths, pairs, from, to, workers } = this.options;
+      const options = { ...com, port, paths, pairs, from, to, workers, ...controlOf(this.options) };
+      const result = await locateAsync(place, () => comOf(this.input, options));
+      this.note(result);
+      this.margins.set(key, result.com);
+    }
+    return this.margins.get(key) as number;
+  }
+
   private measure(result: Result, { measure, golden, window: [from, to] }: Limit): number | null {
     if (golden) return goldenDistance(result as StepResult, this.golden(golden));
+    if (measure === "errorRatio") return (result as EyeResult).statistics?.errorRatio ?? null;
     if (!("impedance" in result)) return (Reflect.get(result, measure) ?? null) as number | null;
     const inside = result.impedance.filter((_, k) => result.time[k] >= from && result.time[k] <= to);
     return inside.length > 0 ? extent(inside)[measure === "minImpedance" ? 0 : 1] : null;
@@ -163,6 +183,8 @@ export class Subject {
 
   async judge(limit: Limit): Promise<Verdict> {
     const { stimulus, golden, place } = limit;
+    if (limit.com)
+      return { ...judge(await this.com(limit), limit.bound, limit.limit as number), trusted: true };
     if (!stimulus) return { ...(await this.judgeLoss(limit)), trusted: true };
     if (limit.measure === "fftDifference" && this.options.engine === "direct")
       throw new InputError(

@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { parseGolden } from "../../src/formats/csv.js";
 import { check, eye, fit } from "../../src/index.js";
+import { com } from "../../src/workflow/com.js";
 import { failureOf, inRepo, nutl, read, scratch } from "../support/environment.js";
 import { idealSegment, lineFile } from "../support/lines.js";
 import { expectWithin } from "../support/numbers.js";
@@ -93,6 +94,7 @@ test.each([
   [{ measure: "hieght", min: 0 }, 'Did you mean "height"'],
   [{ measure: "delay", max: "1 ns" }, "needs a stimulus"],
   [{ measure: "returnLoss" }, "no bound"],
+  [{ measure: "com", min: 3, drive: "common" }, "drive"],
   [{ measure: "returnLoss", min: 1, channel: "b" }, 'not in "channels"'],
 ])("a limit that cannot mean what was intended is refused: %j", async (limit, message) => {
   const channels = { a: inRepo("models", "starters", "rlgc.yaml") };
@@ -148,4 +150,44 @@ test("JUnit cases have distinct names and their figures in the body, and no file
     /<failure [^>]*>Value: 20 dB at 1 GHz\nLimit: min 35 dB\nMargin: -15 dB\nWarning on a: a.s2p has no option/,
   );
   expect(xml + read(at("r.json"))).not.toContain("Test Folder");
+});
+
+test("a statistical eye's figures and COM are those of their own commands", async () => {
+  const pair = (impedance) => {
+    const { length, rlgc } = idealSegment(impedance, 2e-10);
+    const twice = ([[value]]) => [
+      [value, 0],
+      [0, value],
+    ];
+    return lineFile({
+      segments: [{ length, rlgc: { L: twice(rlgc.L), C: twice(rlgc.C) } }],
+      sweep: { to: 4e10 },
+    }).text;
+  };
+  const at = scratch({ "p.json": pair(70) });
+  const options = {
+    drive: "differential",
+    rate: 1e10,
+    ffe: "auto",
+    dfe: 2,
+    ber: 1e-9,
+    noise: 0.03,
+    rj: 0.01,
+  };
+  const limits = [
+    { measure: "opening", min: "-1 V" },
+    { measure: "errorRatio", max: "1e-40" },
+    { measure: "com", min: "-3 dB", config: "100GBASE-KR4" },
+  ];
+  const stimuli = { data: { eye: { ...options, noise: "30 mV", rj: "0.01 UI", dfeLimit: 0.01 } } };
+  const { results } = await check(
+    { version: 1, channels: { p: at("p.json") }, stimuli, limits },
+    { engine: "direct" },
+  );
+  const own = await eye(at("p.json"), { ...options, dfeLimit: [0.01], engine: "direct" });
+  expect(results.map(({ value, passed }) => [value, passed])).toEqual([
+    [own.opening, true],
+    [own.statistics.errorRatio, false],
+    [(await com(at("p.json"))).com, true],
+  ]);
 });

@@ -11,16 +11,16 @@ import type { channelSchema, CheckDocument, fitSchema, Resolve } from "./schema.
 
 type Written = z.infer<typeof channelSchema>;
 
-export interface BoardChoice extends Pick<Written, "net" | "stackup" | "follow"> {
+export interface BoardChoice extends Pick<Written, "net" | "stackup" | "portPads" | "follow"> {
   readonly ports?: readonly string[];
 }
 
 export function readBoardChoice(
-  { net, ports, stackup, follow }: Pick<Written, keyof BoardChoice>,
+  { net, ports, stackup, portPads, follow }: Pick<Written, keyof BoardChoice>,
   resolve: Resolve,
 ): BoardChoice {
   const pads = typeof ports === "string" ? ports.split(",").map((pad) => pad.trim()) : ports;
-  return { net, ports: pads, stackup: stackup && resolve(stackup), follow };
+  return { net, ports: pads, stackup: stackup && resolve(stackup), portPads, follow };
 }
 
 export interface CheckChannel
@@ -39,10 +39,10 @@ function readChannel(name: string, field: Field<string | Written>, resolve: Reso
   const { value, place } = field;
   if (typeof value === "string") return { name, place, input: resolve(value) };
   const own = field.as<Written>();
-  const { net, ports, stackup, follow, ...rest } = value;
+  const { net, ports, stackup, portPads, follow, ...rest } = value;
   return {
     ...{ ...rest, name, place, input: resolve(value.input) },
-    ...readBoardChoice({ net, ports, stackup, follow }, resolve),
+    ...readBoardChoice({ net, ports, stackup, portPads, follow }, resolve),
     from: own.get("from").given()?.quantity(KINDS.lowFrequency),
     to: own.get("to").given()?.positive(KINDS.frequency),
     reference: readReference(own.get("reference").given()),

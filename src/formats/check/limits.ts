@@ -1,6 +1,7 @@
 /** The limits of a check or study file. */
 import type * as z from "zod";
 import { formatQuantity, quote } from "../../common/text.js";
+import { methodOf } from "../../signal/eye/options.js";
 import { type Bound, type LossPorts, MEASURES } from "../../signal/limits.js";
 import type { Field } from "../document.js";
 import { parseQuantity } from "../quantity.js";
@@ -16,7 +17,7 @@ export interface Limit extends LossPorts {
   readonly name: string;
   readonly place: string;
   readonly channel?: string;
-  /** None for a loss. */
+  /** None for a loss or COM. */
   readonly stimulus?: Stimulus;
   readonly measure: string;
   readonly unit: string;
@@ -24,6 +25,12 @@ export interface Limit extends LossPorts {
   readonly limit: Bound;
   /** What a loss is measured into, in place of its channel's. */
   readonly reference?: Reference;
+  /** For COM: its sheet, and its aggressors as files or ports. */
+  readonly com?: {
+    readonly config?: string;
+    readonly fext?: readonly (string | number)[];
+    readonly next?: readonly (string | number)[];
+  };
   readonly golden?: string;
   /** The part of a TDR profile that counts, in seconds. */
   readonly window: readonly [number, number];
@@ -36,10 +43,15 @@ const KIND_OF_UNIT = {
   V: KINDS.voltage,
   ohm: KINDS.resistance,
   dB: KINDS.decibels,
+  ratio: { ...KINDS.ratio, bare: [0, 1] as const, example: "1e-12" },
   "": { ...KINDS.ratio, bare: [0, 2] as const, example: "5 %" },
 };
 
-function readBound(field: Field<z.infer<typeof boundSchema>>, unit: keyof typeof KIND_OF_UNIT): Bound {
+function readBound(
+  field: Field<z.infer<typeof boundSchema>>,
+  unit: keyof typeof KIND_OF_UNIT,
+  isLoss: boolean,
+): Bound {
   const loss = (own: Field<number | string>): number => {
     const value = own.quantity(KINDS.decibels);
     return value >= 0
@@ -47,8 +59,8 @@ function readBound(field: Field<z.infer<typeof boundSchema>>, unit: keyof typeof
       : own.fail("bad-limit", `it is ${value} dB. A loss is positive: S21 of -3 dB is a loss of 3 dB.`);
   };
   if (!Array.isArray(field.value))
-    return unit === "dB" ? loss(field.as<string>()) : field.as<string>().quantity(KIND_OF_UNIT[unit]);
-  if (unit !== "dB") field.fail("bad-limit", "only a loss takes a mask. Give one value.");
+    return isLoss ? loss(field.as<string>()) : field.as<string>().quantity(KIND_OF_UNIT[unit]);
+  if (!isLoss) field.fail("bad-limit", "only a loss takes a mask. Give one value.");
   const corners = field
     .items()
     .map((corner) => [corner.items()[0].quantity(KINDS.frequency), loss(corner.items()[1])] as const);
@@ -84,7 +96,41 @@ function stimulusOf(field: LimitField, kind: string, stimuli: readonly Stimulus[
       );
   if (measure === "maskMargin" && stimulus.kind === "eye" && !stimulus.options.mask)
     field.fail("bad-limit", `the stimulus ${quote(stimulus.name)} has no mask. Add one.`);
+  if (measure === "errorRatio" && stimulus.kind === "eye" && methodOf(stimulus.options) !== "statistical")
+    field.fail(
+      "bad-limit",
+      `the stimulus ${quote(stimulus.name)} gives no error ratio. Add "method: statistical".`,
+    );
   return stimulus;
+}
+
+/** The keys that only some kinds of measure take. */
+const KEYS: Readonly<Record<string, readonly (keyof LimitField["value"])[]>> = {
+  step: ["stimulus"],
+  tdr: ["stimulus", "from", "to"],
+  eye: ["stimulus"],
+  loss: ["port", "drive", "observe", "reference"],
+  com: ["port", "config", "fext", "next"],
+};
+const OPTIONAL_KEYS = [...new Set(Object.values(KEYS).flat())];
+
+/** A sheet is a CSV file, so a word with no extension names a built-in one. */
+const isPath = (config?: string): config is string => /[./\\]/.test(config ?? "");
+
+function readCom({ value: { config, fext, next } }: LimitField, resolve: Resolve): Limit["com"] {
+  const locate = (own: string | number): string | number => (typeof own === "string" ? resolve(own) : own);
+  return {
+    config: isPath(config) ? resolve(config) : config,
+    fext: fext?.map(locate),
+    next: next?.map(locate),
+  };
+}
+
+/** The files that a limit and its stimulus name, apart from a driver and a receiver. */
+export function filesOf({ golden, stimulus, com = {} }: Limit): string[] {
+  const { fext = [], next = [] } = stimulus?.kind === "eye" ? stimulus.options : com;
+  const sheet = isPath(com.config) ? com.config : undefined;
+  return [golden, sheet, ...fext, ...next].filter((own) => typeof own === "string");
 }
 
 /** A limit with both `min` and `max` becomes two. */
@@ -95,13 +141,16 @@ function readLimit(field: LimitField, stimuli: readonly Stimulus[], resolve: Res
     Record<string, keyof typeof KIND_OF_UNIT>,
   ];
   const chosen = `the measure ${measure}`;
-  field.forbid(kind === "loss" ? ["stimulus"] : ["port", "drive", "observe", "reference"], chosen);
-  if (kind !== "tdr") field.forbid(["from", "to"], chosen);
+  field.forbid(
+    OPTIONAL_KEYS.filter((key) => !KEYS[kind].includes(key)),
+    chosen,
+  );
   if (measure === "goldenDistance") field.get("golden").need("Name the CSV file to compare with.");
   else field.forbid(["golden"], chosen);
   const common = {
     ...{ name, place: field.place, channel, measure, unit: units[measure], port, drive, observe },
-    stimulus: kind === "loss" ? undefined : stimulusOf(field, kind, stimuli),
+    stimulus: KEYS[kind].includes("stimulus") ? stimulusOf(field, kind, stimuli) : undefined,
+    com: kind === "com" ? readCom(field, resolve) : undefined,
     reference: readReference(field.get("reference").given()),
     window: [
       field.get("from").given()?.quantity(KINDS.time) ?? 0,
@@ -114,7 +163,7 @@ function readLimit(field: LimitField, stimuli: readonly Stimulus[], resolve: Res
   return bounds.map((key) => ({
     ...common,
     bound: key,
-    limit: readBound(field.get(key).need(), units[measure]),
+    limit: readBound(field.get(key).need(), units[measure], kind === "loss"),
   }));
 }
 

@@ -1,6 +1,7 @@
 /** The keys of a check file: channels, stimuli, and limits on what is measured. */
 import * as z from "zod";
 import { DRIVES } from "../../signal/bench.js";
+import { METHODS } from "../../signal/eye/options.js";
 import { MEASURES } from "../../signal/limits.js";
 import { type Field, mapping, quantity, readDocument, version } from "../document.js";
 
@@ -22,20 +23,31 @@ const ends = {
   receiver: z.string().optional(),
 };
 export const stepSchema = mapping({ ...ends, stop: quantity.optional() });
+const auto = z.literal("auto");
+export const ctleSchema = mapping({
+  gain: quantity.optional(),
+  zero: quantity,
+  poles: z.array(quantity).min(1).max(2),
+});
 export const eyeSchema = mapping({
   ...ends,
   rate: quantity.optional(),
   modulation: z.enum(["nrz", "pam4"]).optional(),
   prbs: z.int().optional(),
   bits: z.int().optional(),
-  method: z.enum(["superposition", "transient"]).optional(),
+  method: z.enum(METHODS).optional(),
   aggressors: z.array(port).optional(),
-  ffe: z.array(z.number()).optional(),
-  ctle: mapping({
-    gain: quantity.optional(),
-    zero: quantity,
-    poles: z.array(quantity).min(1).max(2),
-  }).optional(),
+  ffe: z.union([z.array(z.number()), auto]).optional(),
+  ffeSpan: z.tuple([z.int().min(0), z.int().min(0)]).optional(),
+  ctle: z.union([ctleSchema, auto]).optional(),
+  dfe: z.int().min(0).optional(),
+  dfeLimit: z.union([z.number(), z.array(z.number()).min(1)]).optional(),
+  ber: quantity.optional(),
+  noise: quantity.optional(),
+  rj: quantity.optional(),
+  dj: quantity.optional(),
+  fext: z.array(z.string()).optional(),
+  next: z.array(z.string()).optional(),
   mask: mapping({ width: quantity, height: quantity, top: quantity.optional() }).optional(),
 });
 export const boundSchema = z
@@ -44,6 +56,9 @@ export const boundSchema = z
 export const referenceSchema = z
   .union([z.number(), z.string(), z.array(quantity).min(1)])
   .describe("For losses: the reference impedance, or one for each port. 50 ohm by default.");
+const aggressors = z
+  .array(z.union([z.string(), port]))
+  .describe("For COM: files, or ports of the channel's other pairs.");
 const measures = Object.values(MEASURES).flatMap((own) => Object.keys(own));
 
 export const stimuliSchema = z.record(
@@ -66,6 +81,9 @@ export const limitsSchema = z
       ...ports,
       observe: port.optional(),
       reference: referenceSchema.optional(),
+      config: z.string().optional().describe("For COM: a settings sheet as CSV, or the built-in one's name."),
+      fext: aggressors.optional(),
+      next: aggressors.optional(),
       golden: z.string().optional().describe("A CSV file of time and port voltages."),
       from: quantity.optional().describe("The start of a TDR window."),
       to: quantity.optional(),
@@ -95,6 +113,7 @@ export const boardKeys = {
     .optional()
     .describe("The pads that are its ports, such as J1.1."),
   stackup: z.string().optional().describe("A stackup file or another board, in place of its own stackup."),
+  portPads: z.enum(["auto", "all", "none"]).optional(),
   follow: z.boolean().optional().describe("Whether lanes go on through series resistors and capacitors."),
 };
 

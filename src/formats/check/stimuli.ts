@@ -1,12 +1,12 @@
 /** The stimuli of a check or study file. */
 import type * as z from "zod";
 import type { BenchOptions } from "../../signal/bench.js";
-import type { EyeOptions } from "../../signal/eye/options.js";
+import { checkEyeOptions, type EyeOptions } from "../../signal/eye/options.js";
 import type { StepOptions } from "../../signal/step/step.js";
 import type { Field } from "../document.js";
 import { parseResistance } from "../quantity.js";
 import { KINDS } from "../units.js";
-import type { eyeSchema, Resolve, stepSchema, stimuliSchema } from "./schema.js";
+import type { ctleSchema, eyeSchema, Resolve, stepSchema, stimuliSchema } from "./schema.js";
 
 /** A driver or receiver is named by its file. */
 export type Stimulus = { readonly name: string; readonly place: string } & (
@@ -37,20 +37,32 @@ function readBench(field: Field<z.infer<typeof stepSchema>>, resolve: Resolve): 
   };
 }
 
-function readEye(field: Field<z.infer<typeof eyeSchema>>, resolve: Resolve): EyeOptions {
-  const { modulation, prbs, bits, method, aggressors, ffe } = field.value;
-  const [ctle, mask] = [field.get("ctle").given(), field.get("mask").given()];
+function readCtle(field: Field<z.infer<typeof ctleSchema>>): EyeOptions["ctle"] {
   return {
-    ...{ ...readBench(field, resolve), modulation, prbs, bits, method, aggressors, ffe },
+    gain: field.get("gain").given()?.quantity(KINDS.decibels) ?? 0,
+    zero: field.get("zero").positive(KINDS.frequency),
+    poles: field
+      .get("poles")
+      .items()
+      .map((pole) => pole.positive(KINDS.frequency)),
+  };
+}
+
+function readEye(field: Field<z.infer<typeof eyeSchema>>, resolve: Resolve): EyeOptions {
+  const { modulation, prbs, bits, method, aggressors, ffe, ffeSpan, ctle, dfe, dfeLimit, fext, next } =
+    field.value;
+  const mask = field.get("mask").given();
+  return {
+    ...{ ...readBench(field, resolve), modulation, prbs, bits, method, aggressors, ffe, ffeSpan, dfe },
     rate: field.get("rate").given()?.positive(KINDS.rate),
-    ctle: ctle && {
-      gain: ctle.get("gain").given()?.quantity(KINDS.decibels) ?? 0,
-      zero: ctle.get("zero").positive(KINDS.frequency),
-      poles: ctle
-        .get("poles")
-        .items()
-        .map((pole) => pole.positive(KINDS.frequency)),
-    },
+    ctle: typeof ctle === "object" ? readCtle(field.get("ctle").as<typeof ctle>()) : ctle,
+    dfeLimit: typeof dfeLimit === "number" ? [dfeLimit] : dfeLimit,
+    ber: field.get("ber").given()?.positive(KINDS.ratio),
+    noise: field.get("noise").given()?.quantity(KINDS.voltage),
+    rj: field.get("rj").given()?.quantity(KINDS.intervals),
+    dj: field.get("dj").given()?.quantity(KINDS.intervals),
+    fext: fext?.map(resolve),
+    next: next?.map(resolve),
     mask: mask && {
       width: mask.get("width").positive(KINDS.intervals),
       height: mask.get("height").positive(KINDS.voltage),
@@ -71,8 +83,11 @@ export function readStimulus(
       'give exactly one of "step", "tdr" and "eye", such as "step: { rise: 50 ps }".',
     );
   const [kind] = kinds;
-  if (kind === "eye")
-    return { name, place: field.place, kind, options: readEye(field.get(kind).need(), resolve) };
+  if (kind === "eye") {
+    const options = readEye(field.get(kind).need(), resolve);
+    field.within(() => checkEyeOptions(options));
+    return { name, place: field.place, kind, options };
+  }
   const own = field.get(kind).need() as Field<z.infer<typeof stepSchema>>;
   return {
     name,

@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import { InputError } from "../../common/errors.js";
 import { readBoardChoice, readFit } from "../../formats/check/channels.js";
-import { type Limit, readLimits, titlesOf } from "../../formats/check/limits.js";
+import { filesOf, type Limit, readLimits, titlesOf } from "../../formats/check/limits.js";
 import { parseCheckDocument } from "../../formats/check/schema.js";
 import type { Field } from "../../formats/document.js";
 import {
@@ -15,6 +15,7 @@ import {
 } from "../../formats/study-file.js";
 import { beside, readText } from "../../host/files.js";
 import type { FitOptions } from "../../macromodel/fit/fit.js";
+import type { Band } from "../../network/sweep.js";
 import { mixSeeds, normalQuantile, seededRandom } from "../../numeric/random.js";
 import { spiceName } from "../../spice/subcircuit.js";
 import { isBoard } from "../board-options.js";
@@ -39,6 +40,7 @@ export interface StudyPlan {
   /** A title for each limit that no other has. */
   readonly titles: readonly string[];
   readonly fit?: FitOptions;
+  readonly band: Band;
   readonly bands: readonly string[];
   /** Where the bands are reported, in Hz. A sample's own sweep may be finer, to follow its delay. */
   readonly frequencies: Float64Array;
@@ -108,7 +110,7 @@ async function designFileOf(root: Field<StudyData>, studyPath: string): Promise<
   const path = beside(studyPath, subject.value);
   const text = subject.within(() => readText(path));
   if (!isBoard(path, text)) {
-    root.forbid(["net", "ports", "stackup", "follow"], "a line or link file");
+    root.forbid(["net", "ports", "stackup", "portPads", "follow"], "a line or link file");
     return readDesign(text, path);
   }
   const choice = readBoardChoice(root.value, (name) => beside(studyPath, name));
@@ -190,13 +192,7 @@ export async function openStudy(path: string, { set = {}, from, to }: StudySetti
   checkSize(root, count, bands.length, frequencies.length);
 
   const ends = await Promise.all(limits.map(({ stimulus }) => openEnds(stimulus?.options ?? {})));
-  const named = [
-    path,
-    nominal.files,
-    checkPath,
-    ...limits.map(({ golden }) => golden),
-    ...ends.map((own) => own.files),
-  ];
+  const named = [path, nominal.files, checkPath, ...limits.map(filesOf), ...ends.map((own) => own.files)];
   const files = [...new Set(named.flatMap((own) => own ?? []))];
   const valuesOf = sampler(distributions, draws, seed, sampling === "latin");
   const variation = root.get("random").given();
@@ -209,6 +205,7 @@ export async function openStudy(path: string, { set = {}, from, to }: StudySetti
     name: spiceName(root.value.name ?? stemOf(path)),
     fingerprint: fingerprintOf(files, settings),
     titles: titlesOf(limits),
+    band: { from, to },
     fit: readFit(root.get("fit").given()),
     ...{ files, count, draws, distributions, limits, bands, frequencies, worst, valuesOf, designOf },
   };

@@ -55,6 +55,7 @@ export async function measureSample(
   const subject = new Subject(plan.designOf(index), plan.limits, {
     ...options,
     ...quiet,
+    ...plan.band,
     fit: plan.fit,
     workers: 1,
     prefer: "direct",
