@@ -13,6 +13,8 @@ export class Cards {
   private readonly cards: string[] = [];
   /** Every node, with the reference that it is measured from. */
   private readonly references = new Map<string, string>();
+  /** Their names in lower case, since SPICE ignores case. */
+  private readonly taken = new Set<string>();
   /** Nodes that R, L and T elements join at DC, as a forest whose roots have no entry. */
   private readonly parents = new Map<string, string>();
 
@@ -27,12 +29,14 @@ export class Cards {
     private readonly lineOptions = "",
   ) {
     for (const [pin, own] of pins) this.references.set(pin, own).set(own, own);
+    for (const name of this.references.keys()) this.taken.add(name.toLowerCase());
   }
 
-  /** A new inner node: the label itself, or with a suffix if that is taken. SPICE ignores case. */
+  /** A new inner node: the label itself, or with a suffix if that is taken. */
   node(label: string): string {
     let name = label.toLowerCase();
-    while (this.references.has(name)) name += `_${this.references.size}`;
+    while (this.taken.has(name)) name += `_${this.taken.size}`;
+    this.taken.add(name);
     this.references.set(name, this.ref);
     return name;
   }

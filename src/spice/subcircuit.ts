@@ -29,6 +29,8 @@ export interface SubcircuitOptions {
    * own. `xyce` takes no model with delays, since Xyce's lossless line does not work in AC.
    */
   readonly simulator?: (typeof DIALECTS)[number];
+  /** For each port, such as a board's pads: a name that its pin takes in place of p1..pN, and a note for the header. */
+  readonly labels?: readonly { readonly name: string; readonly note?: string }[];
   /** A line of the header, such as where the data came from. */
   readonly comment?: string;
 }
@@ -61,12 +63,28 @@ export function requireSpiceName(name: string): void {
   );
 }
 
+/** The ports' pins, and then the references'. A label becomes the nearest name that is safe and not yet taken. */
 export function pinNames(
   ports: number,
-  referencePins: SubcircuitOptions["referencePins"] = "common",
+  options: Pick<SubcircuitOptions, "referencePins" | "labels">,
 ): string[] {
+  const { referencePins = "common", labels } = options;
   const numbered = (prefix: string): string[] => range(ports).map((i) => `${prefix}${i + 1}`);
-  return [...numbered("p"), ...(referencePins === "common" ? ["ref"] : numbered("ref"))];
+  const references = referencePins === "common" ? ["ref"] : numbered("ref");
+  if (!labels) return [...numbered("p"), ...references];
+  if (labels.length !== ports)
+    throw new InputError(
+      "bad-option",
+      `there are ${plural(labels.length, "label")} for ${plural(ports, "port")}. Give one for each.`,
+    );
+  const taken = new Set(references);
+  const named = labels.map(({ name }, i) => {
+    let pin = spiceName(name);
+    while (taken.has(pin.toLowerCase())) pin += `_${i + 1}`;
+    taken.add(pin.toLowerCase());
+    return pin;
+  });
+  return [...named, ...references];
 }
 
 /** Joins words into a line, continued with + where it would be too long. */
@@ -127,13 +145,23 @@ function dialectOf(model: Macromodel, simulator: SubcircuitOptions["simulator"])
     : ["Dialect: generic. In ngspice, --simulator ngspice can be many times faster"];
 }
 
+function pinsOf(ports: number, options: SubcircuitOptions): string[] {
+  const { referencePins = "common", labels } = options;
+  const rest = referencePins === "common" ? "then the reference" : `then their references ref1..ref${ports}`;
+  if (!labels) return [`Pins: ports p1..p${ports}, ${rest}`];
+  const pins = pinNames(ports, options);
+  const lines = labels.map(
+    ({ name, note }, i) => `  ${i + 1} ${pins[i]}: ${oneLine(note ? `${name}, ${note}` : name)}`,
+  );
+  return [`Pins: these ports, ${rest}`, ...lines];
+}
+
 function headerOf(model: Macromodel, options: SubcircuitOptions): string[] {
-  const { name, referencePins = "common", comment, simulator } = options;
+  const { name, comment, simulator } = options;
   const { ports, references, band, warnings = [] } = model;
-  const pins = referencePins === "common" ? "then the reference" : `then their references ref1..ref${ports}`;
   const doubts = warnings.filter(({ code }) => code !== "not-passive").map(({ code }) => oneLine(code));
   const facts = [
-    `Pins: ports p1..p${ports}, ${pins}`,
+    ...pinsOf(ports, options),
     `Band: ${formatBand(band)}`,
     `Order: ${formOf(model)}`,
     `Error in S: rms ${formatError(model.rmsError)}, max ${formatError(model.maxError)}, for ${[...new Set(references)].join(", ")} ohm`,
@@ -161,7 +189,7 @@ export function checkSubcircuitOptions({ name, referencePins, simulator }: Subci
 
 function elementsOf(model: Macromodel, options: Omit<SubcircuitOptions, "name">): string[] {
   const { referencePins = "common", simulator } = options;
-  const pins = pinNames(model.ports, referencePins);
+  const pins = pinNames(model.ports, options);
   const terminals = range(model.ports).map((i) => ({
     pin: pins[i],
     ref: pins[model.ports + (referencePins === "common" ? 0 : i)],
@@ -186,7 +214,7 @@ export function formatSubcircuit(model: Macromodel, options: SubcircuitOptions):
   }
   return [
     ...headerOf(model, options),
-    wrapCard([".subckt", options.name, ...pinNames(model.ports, options.referencePins)]),
+    wrapCard([".subckt", options.name, ...pinNames(model.ports, options)]),
     ...elementsOf(model, options),
     `.ends ${options.name}`,
     "",

@@ -8,20 +8,35 @@ export interface SymbolOptions extends SubcircuitOptions {
   readonly file: string;
 }
 
-/** Positions in grid steps from the body's top centre, with y downwards. */
-function layoutOf({ ports, referencePins }: SymbolOptions): {
-  half: number;
-  height: number;
-  pins: { name: string; x: number; y: number; side: "left" | "right" | "bottom" }[];
-} {
-  const names = pinNames(ports, referencePins);
+interface Pin {
+  /** In the subcircuit, and as the symbol shows it. */
+  readonly name: string;
+  readonly label: string;
+  /** In grid steps from the body's top centre, with y downwards. */
+  readonly x: number;
+  readonly y: number;
+  readonly side: "left" | "right" | "bottom";
+}
+
+/** A grid step holds about this many characters of a label. */
+const CHARACTERS_PER_STEP = 2;
+
+function layoutOf(options: SymbolOptions): { half: number; height: number; pins: Pin[] } {
+  const { ports, labels = [] } = options;
+  const names = pinNames(ports, options);
+  // Neither format has a way to show a space in a pin's name.
+  const shown = names.map((name, i) => oneLine(labels[i]?.name ?? "").replace(/\s/g, "_") || name);
   const [rows, below] = [Math.ceil(ports / 2), names.length - ports];
-  const [half, height] = [Math.max(3, Math.ceil(below / 2) + 1), rows + 3];
-  const pins = names.map((name, i) => {
-    if (i >= ports) return { name, x: i - ports - (below >> 1), y: height, side: "bottom" as const };
+  const widest = Math.ceil(
+    Math.max(...shown.slice(0, ports).map(({ length }) => length)) / CHARACTERS_PER_STEP,
+  );
+  const [half, height] = [Math.max(3, Math.ceil(below / 2) + 1, widest + 1), rows + 3];
+  const pins = names.map((name, i): Pin => {
+    const own = { name, label: shown[i] };
+    if (i >= ports) return { ...own, x: i - ports - (below >> 1), y: height, side: "bottom" };
     return i < rows
-      ? { name, x: -half, y: i + 1, side: "left" as const }
-      : { name, x: half, y: i - rows + 1, side: "right" as const };
+      ? { ...own, x: -half, y: i + 1, side: "left" }
+      : { ...own, x: half, y: i - rows + 1, side: "right" };
   });
   return { half, height, pins };
 }
@@ -38,9 +53,9 @@ export function formatLtspiceSymbol(options: SymbolOptions): string {
     "SYMATTR Prefix X",
     `SYMATTR Value ${options.name}`,
     `SYMATTR ModelFile ${oneLine(options.file)}`,
-    ...pins.flatMap(({ name, x, y, side }, i) => [
+    ...pins.flatMap(({ label, x, y, side }, i) => [
       `PIN ${x * step} ${y * step} ${side === "bottom" ? "VLEFT" : side.toUpperCase()} 8`,
-      `PINATTR PinName ${name}`,
+      `PINATTR PinName ${label}`,
       `PINATTR SpiceOrder ${i + 1}`,
     ]),
     "",
@@ -68,7 +83,7 @@ export function formatKicadSymbol(options: SymbolOptions): string {
     `      (rectangle (start ${at(-half, 0)}) (end ${at(half, height)}) (stroke (width 0.254) (type default)) (fill (type background)))`,
     ...pins.map((pin, i) => {
       const [dx, dy, angle] = reach[pin.side];
-      return `      (pin passive line (at ${at(pin.x + dx, pin.y + dy)} ${angle}) (length 2.54) (name "${pin.name}" (effects ${font})) (number "${i + 1}" (effects ${font})))`;
+      return `      (pin passive line (at ${at(pin.x + dx, pin.y + dy)} ${angle}) (length 2.54) (name ${JSON.stringify(pin.label)} (effects ${font})) (number "${i + 1}" (effects ${font})))`;
     }),
     "    )",
     "  )",

@@ -1,7 +1,7 @@
 /** The main job: from a line, link or Touchstone file to a passive subcircuit, its step response and a report. */
 import { existsSync } from "node:fs";
 import { basename, join } from "node:path";
-import { checkpoint, controlOf } from "../common/control.js";
+import { checkpoint, type Control, controlOf } from "../common/control.js";
 import { distinctWarnings, type Warning } from "../common/errors.js";
 import { portableWarnings } from "../common/portable.js";
 import { formatWaveforms } from "../formats/csv.js";
@@ -12,11 +12,13 @@ import { evaluateModel } from "../macromodel/model/model.js";
 import { type Network, renormalise } from "../network/network.js";
 import { farEnd, type Topology } from "../network/topology.js";
 import { linspace, logspace } from "../numeric/grid.js";
-import { formatBuildReport } from "../report/build-report.js";
+import type { BoardPicture } from "../report/board-drawing.js";
+import { type BuildReport, formatBuildReport } from "../report/build-report.js";
+import type { LinkView } from "../report/link-section.js";
 import { DEFAULT_RISE, kneeOf } from "../signal/bench.js";
 import type { EyeResult } from "../signal/eye/eye.js";
 import type { StepResult } from "../signal/step/step.js";
-import { profileOf } from "../signal/step/tdr.js";
+import { profileOf, type TdrResult } from "../signal/step/tdr.js";
 import { chooseEngine, type EngineOptions } from "../spice/runner.js";
 import { countElements } from "../spice/subcircuit.js";
 import { type ChannelFacts, openTransients } from "./channel.js";
@@ -70,6 +72,7 @@ const SLOWER = 1.3;
 const EYE_BITS = 4096;
 
 type Files = BuildResult["files"];
+type Views = Pick<BuildReport, "drawings"> & { link?: LinkView; board?: BoardPicture };
 
 function filesOf(input: Input, output: string): Required<Files> {
   const subcircuit = join(output, `${input.name}.cir`);
@@ -156,9 +159,27 @@ async function simulate(
   return { ...topology, step, eye };
 }
 
-async function reportOf(input: Input, { data }: Fitted, result: BuildResult): Promise<string> {
+/** What the report shows of a design itself: a line's drawings, a link's blocks, or a board's copper. */
+async function viewsOf(input: Input, result: BuildResult, tdr: TdrResult, control: Control): Promise<Views> {
+  if (input.kind === "line")
+    return { drawings: (await import("./drawings.js")).drawLine(input.line.description) };
+  if (input.kind !== "link") return { drawings: [] };
+  const { link } = input;
+  if (link.board)
+    return { drawings: [], board: (await import("./board-view.js")).viewBoard(link, link.board, tdr) };
+  const { paths, pairs, step, model, eye } = result;
+  const options = { ...control, paths, pairs, port: step.driven[0], band: model.band, rate: eye?.rate };
+  return { drawings: [], link: await (await import("./link-view.js")).viewLink(link, options) };
+}
+
+async function reportOf(
+  input: Input,
+  { data }: Fitted,
+  result: BuildResult,
+  control: Control,
+): Promise<string> {
   const { model, step } = result;
-  const top = model.band[1];
+  const [top, tdr] = [model.band[1], profileOf(step)];
   return formatBuildReport({
     ...result,
     source: basename(input.label),
@@ -166,8 +187,8 @@ async function reportOf(input: Input, { data }: Fitted, result: BuildResult): Pr
     data,
     fitted: evaluateModel(model, (data ?? sampleModel(model)).frequencies),
     wide: evaluateModel(model, [...linspace(0, top, 400), ...logspace(1.005 * top, 100 * top, 400)]),
-    tdr: profileOf(step),
-    drawings: input.kind === "line" ? (await import("./drawings.js")).drawLine(input.line.description) : [],
+    tdr,
+    ...(await viewsOf(input, result, tdr, control)),
   });
 }
 
@@ -195,7 +216,7 @@ export async function build(source: Source, options: BuildOptions): Promise<Buil
   const result = { ...fitted.result, ...written, ...simulated, solved: factsOf(fitted), warnings };
 
   await checkpoint(controlOf(options), "Writing the report");
-  const report = await reportOf(input, fitted, result);
+  const report = await reportOf(input, fitted, result, controlOf(options));
   writeOutputs(
     [
       [result.files.step, () => formatWaveforms(result.step)],

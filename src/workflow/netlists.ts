@@ -34,9 +34,15 @@ export interface Netlists {
   readonly ngspice: string;
 }
 
+/** A board's pins are named after its pads. */
+export function labelsOf(input: Input): SubcircuitOptions["labels"] {
+  const pads = input.kind === "link" ? input.link.board?.ports : undefined;
+  return pads?.map(({ name, net }) => ({ name, note: `net ${net}` }));
+}
+
 export function netlistsOf(model: Macromodel, input: Input, options: NetlistOptions): Netlists {
   const { name = input.name, referencePins, simulator } = options;
-  const own = { name, referencePins, comment: basename(input.label) };
+  const own = { name, referencePins, labels: labelsOf(input), comment: basename(input.label) };
   const asked = formatSubcircuit(model, { ...own, simulator });
   const isSame = simulator === "ngspice" || delaysOfModel(model).length === 0;
   return { asked, ngspice: isSame ? asked : formatSubcircuit(model, { ...own, simulator: "ngspice" }) };

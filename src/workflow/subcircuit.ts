@@ -10,6 +10,7 @@ import type { InputOptions } from "./input.js";
 import {
   fitOptionsFor,
   kicadPathOf,
+  labelsOf,
   type NetlistOptions,
   netlistsOf,
   ngspicePathOf,
@@ -44,7 +45,7 @@ export async function fitToFiles(
   const { asked, ngspice } = netlistsOf(model, input, options);
   // KiCad simulates with ngspice.
   const forKicad = ngspice === asked ? undefined : second;
-  const symbol = { name, referencePins, ports: model.ports };
+  const symbol = { name, referencePins, ports: model.ports, labels: labelsOf(input) };
   const files = writeOutputs(
     [
       [output, () => asked],

@@ -2,6 +2,8 @@ import { describe, expect, test } from "vitest";
 import { evaluateModel, fit, formatSubcircuit, renormalise } from "../../src/index.js";
 import { interpolate, range } from "../../src/numeric/grid.js";
 import { maxAbs } from "../../src/numeric/matrix.js";
+import { largestDistance } from "../../src/numeric/complex-matrix.js";
+import { runAc } from "../../src/spice/deck.js";
 import { runNgspice } from "../../src/spice/runner.js";
 import { spiceName } from "../../src/spice/subcircuit.js";
 import { formatKicadSymbol, formatLtspiceSymbol } from "../../src/spice/symbols.js";
@@ -196,6 +198,20 @@ test("names and comments cannot add a line", () => {
   expect(() => formatSubcircuit(plain, { name: "a\n.end" })).toThrow("cannot name");
   const lines = (comment) => formatSubcircuit(plain, { name: "a", comment }).split(/[\n\r\u2028]/).length;
   expect(lines("x\n.include y\r\u2028z")).toBe(lines("x"));
+});
+
+test("labels name the pins safely and apart from each other and from the inner nodes", async () => {
+  const labels = ["X1.1", "x1-1", "A 1", "Ref", 'a1\n.end"'].map((name) => ({ name, note: "net /D+" }));
+  const text = netlistOf(joined, { labels });
+  expect(text).toContain("\n.subckt dut X1_1 x1_1_2 A_1 Ref_4 a1_end ref\n");
+  expect(text).toContain("\n*   1 X1_1: X1.1, net /D+\n");
+  const found = await runAc({ name: "dut", ports: 5, pins: 6, text }, { from: 0, to: 1e10, points: 5 }, {});
+  expect(largestDistance(found.s, renormalise(evaluateModel(joined, found.frequencies)).s)).toBeLessThan(
+    1e-9,
+  );
+  const symbol = { name: "dut", ports: 5, file: "dut.cir", labels };
+  expect(formatKicadSymbol(symbol)).toMatch(/"1=X1_1 2=x1_1_2 .*\(name "X1\.1".*\(name "a1_\.end\\""/s);
+  expect(formatLtspiceSymbol(symbol)).toContain("PinName X1.1\n");
 });
 
 test("symbols list the pins in the subcircuit's order, each at its own place", () => {
