@@ -17,6 +17,12 @@ import { type BuildReport, formatBuildReport } from "../report/build-report.js";
 import type { LinkView } from "../report/link-section.js";
 import { DEFAULT_RISE, kneeOf } from "../signal/bench.js";
 import type { EyeResult } from "../signal/eye/eye.js";
+import {
+  checkReceiverOptions,
+  type ReceiverOptions,
+  receiverOptionsOf,
+  statisticalOption,
+} from "../signal/receiver/options.js";
 import type { StepResult } from "../signal/step/step.js";
 import { profileOf, type TdrResult } from "../signal/step/tdr.js";
 import { chooseEngine, type EngineOptions } from "../spice/runner.js";
@@ -38,7 +44,7 @@ import { openInput } from "./open.js";
 import type { Solved, SolveResult } from "./solve.js";
 
 export interface BuildOptions
-  extends InputOptions, FitOptions, EngineOptions, Partial<Topology>, NetlistOptions {
+  extends InputOptions, FitOptions, EngineOptions, Partial<Topology>, NetlistOptions, ReceiverOptions {
   /** The folder to write to. */
   readonly output: string;
   /** The step's port, its edge in seconds (50 ps, or slower if the band ends below 12.5 GHz; or that of the fit) and its end. */
@@ -89,7 +95,7 @@ function filesOf(input: Input, output: string): Required<Files> {
 /** The files to write. Building beside the input leaves the input as the file of its kind. */
 function freshFiles(input: Input, files: Files): Partial<Files> {
   const own = input.kind === "network" ? "touchstone" : input.kind === "model" ? "model" : undefined;
-  return own && input.files.some((file) => sameFile(files[own], file))
+  return own && input.files.length > 0 && sameFile(files[own], input.label)
     ? { ...files, [own]: undefined }
     : files;
 }
@@ -153,9 +159,16 @@ async function simulate(
   const step = resultOf(await channel.checkedStep({ port, rise, stop }));
   // The step has shown ngspice to agree, so the eye need not wait for it.
   const quick = openTransients(input, options, { fitted, rise, prefer: "direct" });
-  const eye = farEnd(topology, port)
-    ? resultOf(await quick.eye({ port, rate, rise: Math.min(rise, 1 / rate), bits: EYE_BITS, drive }))
-    : undefined;
+  const bits = statisticalOption(options) ? undefined : EYE_BITS;
+  const stream = {
+    ...receiverOptionsOf(options),
+    port,
+    rate,
+    rise: Math.min(rise, 1 / rate),
+    bits,
+    drive,
+  } as const;
+  const eye = farEnd(topology, port) ? resultOf(await quick.eye(stream)) : undefined;
   return { ...topology, step, eye };
 }
 
@@ -200,9 +213,11 @@ function factsOf({ solved }: Fitted): BuildResult["solved"] {
 
 /** Writes NAME.sNp, NAME.cir, NAME.model.json, step.csv and report.html; and NAME.ngspice.cir, if that differs. */
 export async function build(source: Source, options: BuildOptions): Promise<BuildResult> {
+  checkReceiverOptions(options);
   const opened = requireKind(await openInput(source, options), ...LINEAR);
   const fitOptions = fitOptionsFor(opened, options);
-  const input = { ...opened, name: options.name ?? opened.name };
+  const files = [...opened.files, ...(options.fext ?? []), ...(options.next ?? [])];
+  const input = { ...opened, files, name: options.name ?? opened.name };
   // A missing simulator is reported before the fit, not after it.
   if (options.engine !== "direct") chooseEngine(options);
   checkOutputs(Object.values(freshFiles(input, filesOf(input, options.output))), input.files);

@@ -22,13 +22,14 @@ import { randomNetwork } from "../support/random-networks.js";
 
 const small = randomNetwork({ seed: 1, ports: 2, resonances: 2, q: 5, points: 60 });
 
-test("a line becomes five files, the same bytes each time, and its model loads back exactly", async () => {
+test("a line becomes six files, the same bytes each time, and its model loads back exactly", async () => {
   const at = scratch();
   const line = { ...lineFile({ name: "my line", segments: [idealSegment(50, 1e-10)] }), path: "line.yaml" };
   const [first] = [await build(line, { output: at("a") }), await build(line, { output: at("b") })];
   expect(readdirSync(at("a")).sort()).toEqual([
     "my_line.cir",
     "my_line.model.json",
+    "my_line.ngspice.cir",
     "my_line.s2p",
     "report.html",
     "step.csv",
@@ -48,6 +49,19 @@ test("a line becomes five files, the same bytes each time, and its model loads b
   ]);
 });
 
+test("a narrow band draws no warning, and a second build leaves no netlist of the first", async () => {
+  const at = scratch();
+  const line = lineFile({ name: "x", segments: [idealSegment(50, 1.5e-9)], sweep: { to: "8 GHz" } });
+  const first = await build(line, { output: at() });
+  expect([first.warnings, first.step.rise]).toEqual([[], 1e-10]);
+  expect(read(first.files.ngspice)).toContain("rel=10");
+  const { files } = await build(line, { output: at(), simulator: "xyce", dfe: 1, engine: "direct" });
+  expect([/^T/m.test(read(files.subcircuit)), read(at("x.ngspice.cir"))]).toEqual([
+    false,
+    read(files.subcircuit),
+  ]);
+});
+
 test("a saved model that was made active is not taken at its word", async () => {
   const saved = JSON.parse(formatModel((await fit(small)).model, "x"));
   saved.terms[0].direct[0] = 1.5;
@@ -64,7 +78,10 @@ test("the weave's subcircuit shows the suck-outs and the mode conversion of the 
     {},
   );
   expect(largestDistance(simulated.s, (await solve(source)).network.s)).toBeLessThan(2e-3);
-  const modal = mixedMode(simulated, [[1, 2], [3, 4]]); // prettier-ignore
+  const modal = mixedMode(simulated, [
+    [1, 2],
+    [3, 4],
+  ]);
   const [through, converted] = [2, 4].map((to) => sParameter(modal, to, 1).map(decibels));
   const notch = argMax(through.slice(0, 80).map((value) => -value));
   expect(Math.abs(simulated.frequencies[notch] - 13e9)).toBeLessThan(0.6e9);
@@ -90,7 +107,15 @@ describe("nothing is lost", () => {
 
   test("a failure while writing leaves the old files, and no others", async () => {
     const at = scratch({ a: "old" });
-    await failureOf(() => writeOutputs([[at("a"), () => "new"], [at("b"), () => JSON.parse("{")]], [])); // prettier-ignore
+    await failureOf(() =>
+      writeOutputs(
+        [
+          [at("a"), () => "new"],
+          [at("b"), () => JSON.parse("{")],
+        ],
+        [],
+      ),
+    );
     expect([readdirSync(at()), read(at("a"))]).toEqual([["a"], "old"]);
   });
 });

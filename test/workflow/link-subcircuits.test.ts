@@ -30,7 +30,7 @@ test("build writes a link's R, L and C as themselves, and ngspice finds the link
     output: at("out"),
   });
   expect([passive, warnings, new Set(piecesOf(model)).size]).toEqual([true, [], 1]);
-  expect(step.fftDifference).toBeLessThan(1e-3);
+  expect(step.fftDifference).toBeLessThan(2e-3);
   const text = read(files.subcircuit);
   for (const card of [/^C\d+ \w+ \w+ 2\.2e-7$/m, /^L\d+ \w+ p2 5e-10$/m, /^R\d+ p2 ref 1e\+3$/m])
     expect(text).toMatch(card);

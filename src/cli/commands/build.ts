@@ -5,6 +5,7 @@ import { designRows } from "../../report/rows/link.js";
 import { stepRows, topologyRows } from "../../report/rows/transient.js";
 import type { BuildOptions } from "../../workflow/build.js";
 import { withSubcircuit } from "../flags/fit.js";
+import { withReceiver } from "../flags/receiver.js";
 import { withChannel } from "../flags/transient.js";
 import { integer, quantityOf } from "../flags/values.js";
 import { run } from "../run.js";
@@ -24,7 +25,7 @@ export function addBuild(program: Command): void {
     )
     .option("--stop <time>", "the step's end (default: when it has settled)", quantityOf(KINDS.time))
     .option("--rate <rate>", "the eye's bit rate (default: one bit in two edges)", quantityOf(KINDS.rate));
-  run<BuildOptions>(withChannel(withSubcircuit(command)), async (options, input) => {
+  run<BuildOptions>(withChannel(withReceiver(withSubcircuit(command))), async (options, input) => {
     const result = await (await import("../../workflow/build.js")).build(input, options);
     const { solved, step, eye, files, warnings } = result;
     return {
