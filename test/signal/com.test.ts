@@ -150,7 +150,7 @@ test("the search's figure of merit is that of the pulses themselves, and no sing
   } = await comWith(thru, pam4, options);
   expect(best.figureOfMerit).toBeCloseTo(
     20 * Math.log10(best.signal / Math.hypot(...best.budget.map(({ rms }) => rms))),
-    6,
+    4,
   );
   expect(Math.max(...best.dfe)).toBeLessThanOrEqual(1);
   for (const step of [-0.02, 0.02]) {

@@ -4,8 +4,10 @@ export function expectWithin(actual, expected, part) {
   expect(Math.abs(actual / expected - 1), `${actual} against ${expected}`).toBeLessThan(part);
 }
 
-export const largestGap = (a, b) =>
-  Array.from(a).reduce((most, value, i) => Math.max(most, Math.abs(value - b[i])), 0);
+export function largestGap(a, b) {
+  expect(a.length, "lists of different lengths").toBe(b.length);
+  return Array.from(a).reduce((most, value, i) => Math.max(most, Math.abs(value - b[i])), 0);
+}
 
 export function readCsv(text) {
   const [header, ...rows] = text

@@ -18,7 +18,7 @@ const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 export const keyOf = (name: string): string => name.toLowerCase().replace(/\s+/g, "");
 
 /**
- * Every name that has a value, in each column that holds a known name.
+ * Every name that has a value, in each column that holds a known name with a number.
  * @param isKnown - Takes a name's key.
  */
 export function rowsOf(text: string, file: string, isKnown: (key: string) => boolean): Row[] {
@@ -34,7 +34,7 @@ export function rowsOf(text: string, file: string, isKnown: (key: string) => boo
       Boolean(cells[i] && cells[i + 1]) && keyOf(cells[i + 1]) !== "setting";
     const columns = new Set(
       grid.flatMap((cells) =>
-        cells.flatMap((cell, i) => (isKnown(keyOf(cell)) && isRow(cells, i) ? [i] : [])),
+        cells.flatMap((cell, i) => (isKnown(keyOf(cell)) && /^[-+.[\d]/.test(cells[i + 1] ?? "") ? [i] : [])),
       ),
     );
     return grid.flatMap((cells, k) =>

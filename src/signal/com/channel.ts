@@ -39,7 +39,7 @@ function differential(network: Network, pairs: readonly [Pair, Pair], reference:
   return result;
 }
 
-/** Below its first sample, each entry keeps its delay, and what is left of it turns real by 0 Hz. */
+/** Below its first sample, each entry keeps its delay. What is left of it goes on in a straight line, and is real at 0 Hz. */
 function continueDown(known: Network, grid: Float64Array): Network {
   const result = emptyNetwork(grid, known.references);
   const [first, second] = known.frequencies;
@@ -48,9 +48,11 @@ function continueDown(known: Network, grid: Float64Array): Network {
   for (const e of range(4)) {
     const [a, b] = [0, 1].map((k) => entry(sampleAt(known, k), e >> 1, e & 1));
     const slope = log(div(b, a)).im / (second - first) || 0;
-    const { re, im } = mul(a, polar(1, -slope * first));
+    const [{ re, im }, next] = [mul(a, polar(1, -slope * first)), mul(b, polar(1, -slope * second))];
+    const atDc = Math.min(1, Math.max(-1, re - ((next.re - re) * first) / (second - first)));
     for (const k of range(missing)) {
-      const value = mul(complex(re, (im * grid[k]) / first), polar(1, slope * grid[k]));
+      const part = grid[k] / first;
+      const value = mul(complex(atDc + part * (re - atDc), part * im), polar(1, slope * grid[k]));
       result.s.set([value.re, value.im], 8 * k + 2 * e);
     }
   }

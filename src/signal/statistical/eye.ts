@@ -11,6 +11,8 @@ export interface Statistics {
   readonly ber: number;
   /** The ratio of symbols that are read wrongly, at the best time and the eyes' thresholds. */
   readonly errorRatio: number;
+  /** The time from the sampling point, at which `height` is taken, to the middle of the eye's width, in seconds. */
+  readonly centre: number;
   /** One unit interval about the eye's middle, in seconds. */
   readonly times: readonly number[];
   /** For each eye and ratio, its lower and upper edge in volts at each time; null where it is closed. */
@@ -160,6 +162,11 @@ export function statisticalEye(
   return {
     eyes,
     density: lazily(() => pictureOf(slicer, centre, middle)),
-    statistics: { ber, errorRatio, ...curvesOf(slicer, { ber, middle, centre, thresholds }) },
+    statistics: {
+      ber,
+      errorRatio,
+      centre: (centre - sample) * seconds,
+      ...curvesOf(slicer, { ber, middle, centre, thresholds }),
+    },
   };
 }
