@@ -20,8 +20,9 @@ import type { Complex } from "../numeric/complex.js";
 import { fitMaterials, type MaterialFit } from "./calibration/fit-materials.js";
 import { measurePropagation, type Propagation } from "./calibration/measure.js";
 import { formatMaterials, type MaterialPair, type Value, VALUES, withValues } from "./calibration/values.js";
-import { type InputOptions, type LineText, requireKind } from "./input.js";
+import { type InputOptions, type LineText } from "./input.js";
 import { fieldOptionsOf, sectionAt } from "./line.js";
+import { lineOf } from "./line-of.js";
 import { openInput } from "./open.js";
 
 export interface CalibrateOptions extends InputOptions, Control {
@@ -34,6 +35,8 @@ export interface CalibrateOptions extends InputOptions, Control {
   readonly to?: number;
   /** Which values to fit; all three by default. The rest stay as the line file has them. */
   readonly vary?: readonly Value[];
+  /** The line block of a link or board; its longest by default. */
+  readonly block?: string;
   /** The dielectric to fit, if the cross-section has several. */
   readonly material?: string;
 }
@@ -113,7 +116,7 @@ export async function calibrate(
   line: string | LineText,
   options: CalibrateOptions,
 ): Promise<CalibrateResult> {
-  const input = requireKind(await openInput(line, options), "line");
+  const input = lineOf(await openInput(line, options), options.block);
   const { description, cache } = input.line;
   const { geometry } = leavesOf(description.parts)[0];
   if (!geometry || description.conductors !== 1) {

@@ -24,6 +24,7 @@ export function addCalibrate(program: Command): void {
     .option("--from <f>", "the band's start", quantityOf(KINDS.frequency))
     .option("--to <f>", "the band's end", quantityOf(KINDS.frequency))
     .option("--vary <values>", "which to fit (default: dk,df,roughness)", listOf(String))
+    .option("--block <name>", "the line block of a link (default: its longest)")
     .option("--material <name>", "the dielectric to fit, if there are several");
   run<CalibrateOptions>(withSet(command), async (options, line, first, second) => {
     const result = await (

@@ -1,69 +1,61 @@
 import type { Command } from "commander";
 import { InputError } from "../../common/errors.js";
 import { formatNumber, formatQuantity } from "../../common/text.js";
-import type { Wave } from "../../field/rlgc/properties.js";
 import { KINDS } from "../../formats/units.js";
 import { logspace } from "../../numeric/grid.js";
 import { writeOutputs } from "../../host/files.js";
+import { matrixTable, placeTable, waveTables } from "../../report/rows/rlgc.js";
 import type { RlgcOptions, RlgcResult } from "../../workflow/rlgc.js";
+import { withBoard } from "../flags/board.js";
 import { withSet } from "../flags/input.js";
-import { quantityOf } from "../flags/values.js";
-import { requireKind } from "../../workflow/input.js";
+import { choice, quantityOf } from "../flags/values.js";
 import { run } from "../run.js";
 import { wrote } from "../results.js";
 
 /** A W-element table has DC, and then eight points in each decade from 1 kHz to 300 GHz. */
 const tableFrequencies = (): number[] => [0, ...logspace(1e3, 3e11, 69)];
 
-function tablesOf(result: RlgcResult): string[][][] {
-  const units = [
-    ["R", "ohm/m", 1],
-    ["L", "nH/m", 1e9],
-    ["G", "mS/m", 1e3],
-    ["C", "pF/m", 1e12],
-  ] as const;
-  const matrices = units.flatMap(([key, unit, factor]) =>
-    result[key].map((values, i) => [
-      i === 0 ? `${key} (${unit})` : "",
-      ...values.map((value) => formatNumber(value * factor)),
-    ]),
-  );
-  const row = (label: string, wave: Wave): string[] => [
-    label,
-    ...[
-      wave.impedance,
-      wave.delay * 1e9,
-      wave.effectivePermittivity,
-      wave.loss,
-      wave.conductorLoss,
-      wave.dielectricLoss,
-    ].map((value) => formatNumber(value)),
+function textOf(result: RlgcResult): (string | string[][])[] {
+  const { name, at, frequency, target, traces } = result;
+  const found =
+    target &&
+    `${target.vary}: ${target.text} gives a ${target.impedance} impedance of ${formatNumber(target.reached, 5)} ohm`;
+  return [
+    `${name} at z = ${formatQuantity(at, "m")}, ${formatQuantity(frequency, "Hz")}`,
+    ...(found ? [found] : []),
+    ...(traces ? [placeTable(traces)] : []),
+    matrixTable(result),
+    ...waveTables(result),
   ];
-  const waves = [
-    ["", "Z (ohm)", "Delay (ns/m)", "Effective dk", "Loss (dB/m)", "in metal", "in dielectric"],
-    ...result.singles.map((wave, i) => row(`Trace ${i + 1}`, wave)),
-    ...result.pairs.flatMap(({ conductors, odd, even, differentialImpedance, commonImpedance }) => [
-      row(`${conductors.join(",")} odd`, odd),
-      row(`${conductors.join(",")} even`, even),
-      [`${conductors.join(",")} differential`, formatNumber(differentialImpedance)],
-      [`${conductors.join(",")} common`, formatNumber(commonImpedance)],
-    ]),
-  ];
-  return [matrices, waves];
 }
 
 export function addRlgc(program: Command): void {
   const command = program
     .command("rlgc")
     .description("per-metre matrices, impedances, delays and losses of one cross-section")
-    .argument("<line>", "a line file")
+    .argument("<line>", "a line file, link or board")
+    .option("--block <name>", "the line block of a link (default: its longest)")
     .option("--at <z>", "the position along the line (default: 0)", quantityOf(KINDS.length))
     .option("--frequency <f>", "default: 1 GHz", quantityOf(KINDS.lowFrequency))
+    .option(
+      "--target <ohms>",
+      "find the value of --vary that gives this impedance",
+      quantityOf(KINDS.resistance),
+    )
+    .option("--vary <name>", "a parameter, or the traces' width, gap, pitch or diameter (default: width)")
+    .addOption(
+      choice(
+        "--impedance <kind>",
+        "which the target is (default: differential for two traces, else single)",
+        ["single", "differential", "common", "odd", "even"],
+      ),
+    )
     .option("-o, --output <file>", "write an HSPICE W-element model, or a drawing if it ends in .svg")
     .option("--svg <file>", "draw the cross-section");
-  run<RlgcOptions & { output?: string; svg?: string }>(withSet(command), async (options, line) => {
+  run<RlgcOptions & { output?: string; svg?: string }>(withBoard(withSet(command)), async (options, line) => {
     const { openInput } = await import("../../workflow/open.js");
-    const input = requireKind(await openInput(line, options), "line");
+    const { lineOf } = await import("../../workflow/line-of.js");
+    const input = lineOf(await openInput(line, options), options.block);
     const { result, model, section } = await (
       await import("../../workflow/rlgc.js")
     ).crossSectionOf(input, options);
@@ -82,10 +74,9 @@ export function addRlgc(program: Command): void {
       ],
       input.files,
     );
-    const heading = `${result.name} at z = ${formatQuantity(result.at, "m")}, ${formatQuantity(result.frequency, "Hz")}`;
     return {
       json: { ...result, files },
-      text: [heading, ...tablesOf(result), wrote(files)],
+      text: [...textOf(result), wrote(files)],
       warnings: result.warnings,
     };
   });

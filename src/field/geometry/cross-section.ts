@@ -26,12 +26,18 @@ export type Layer =
 export interface Conductor {
   /** How messages refer to it. */
   readonly name: string;
+  /** The name of its signal layer, if it is on one. */
+  readonly layer?: string;
   readonly metal: Metal;
   readonly shape: Shape;
   /** Part of the return path, with no ports. */
   readonly ground?: boolean;
-  /** Insulation all round a wire, or a mask over the top and sides of a trace. */
-  readonly coating?: { readonly material: Dielectric; readonly thickness: number };
+  /** Insulation all round a wire, or a mask over the sides of a trace and its top, or its underside if `beneath`. */
+  readonly coating?: {
+    readonly material: Dielectric;
+    readonly thickness: number;
+    readonly beneath?: boolean;
+  };
 }
 
 /** A body of dielectric, such as a glass bundle. It displaces the layers and any earlier inclusion. */
@@ -68,8 +74,9 @@ export function dielectricBodies({ conductors, inclusions }: CrossSection): Incl
     const width = shape.width + 2 * t;
     if (shape.kind === "ellipse")
       return [{ material, shape: { ...shape, y: shape.y - t, width, height: width } }];
+    const y = coating.beneath ? shape.y - t : shape.y;
     return [
-      { material, shape: { ...shape, width, topWidth: shape.topWidth + 2 * t, height: shape.height + t } },
+      { material, shape: { ...shape, y, width, topWidth: shape.topWidth + 2 * t, height: shape.height + t } },
     ];
   });
   return [...inclusions, ...coatings];

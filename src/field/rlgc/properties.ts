@@ -1,5 +1,5 @@
 /** Impedances, delays and losses that follow from a cross-section's matrices. */
-import { complex, mul, sqrt } from "../../numeric/complex.js";
+import { abs, type Complex, complex, div, mul, sqrt } from "../../numeric/complex.js";
 import { inverse } from "../../numeric/factor.js";
 import { range } from "../../numeric/grid.js";
 import { symmetrise } from "../../numeric/matrix.js";
@@ -11,11 +11,16 @@ export const DECIBELS_PER_NEPER = 20 / Math.LN10;
 
 /** One way of driving a line, taken as a line of its own. */
 export interface Wave {
-  /** √(L / C), in ohms. */
+  /** √(L / C), in ohms. Like `delay` and `effectivePermittivity`, it leaves R and G out. */
   readonly impedance: number;
   /** √(L C), in s/m. */
   readonly delay: number;
   readonly effectivePermittivity: number;
+  /** √((R + jωL) / (G + jωC)) in ohms, and its magnitude. Where R outweighs ωL, they are far from `impedance`. */
+  readonly complexImpedance: Complex;
+  readonly impedanceMagnitude: number;
+  /** β / ω with the losses, in s/m. At 0 Hz it is not finite, and nor may the complex impedance be. */
+  readonly phaseDelay: number;
   /** In dB/m: in all, and as the metal and the dielectric share it. */
   readonly loss: number;
   readonly conductorLoss: number;
@@ -42,13 +47,7 @@ export interface Properties {
 }
 
 /** γ = α + jβ of a single line, in 1/m. */
-export function propagationOf(
-  r: number,
-  l: number,
-  g: number,
-  c: number,
-  frequency: number,
-): { re: number; im: number } {
+export function propagationOf(r: number, l: number, g: number, c: number, frequency: number): Complex {
   const omega = 2 * Math.PI * frequency;
   return mul(sqrt(complex(r, omega * l)), sqrt(complex(g, omega * c)));
 }
@@ -63,12 +62,17 @@ export function propertiesOf(rlgc: Rlgc, frequency: number): Properties {
     const [r, l, g, c] = [rlgc.R, rlgc.L, rlgc.G, rlgc.C].map(
       ({ data }) => (data[i * (n + 1)] + data[j * (n + 1)]) / 2 + sign * data[i * n + j],
     );
-    const loss = DECIBELS_PER_NEPER * Math.max(0, propagationOf(r, l, g, c, frequency).re);
+    const [gamma, omega] = [propagationOf(r, l, g, c, frequency), 2 * Math.PI * frequency];
+    const complexImpedance = div(sqrt(complex(r, omega * l)), sqrt(complex(g, omega * c)));
+    const loss = DECIBELS_PER_NEPER * Math.max(0, gamma.re);
     const share = r / l / (r / l + g / c) || 0;
     return {
       impedance: Math.sqrt(l / c),
       delay: Math.sqrt(l * c),
       effectivePermittivity: l * c * SPEED_OF_LIGHT ** 2,
+      complexImpedance,
+      impedanceMagnitude: abs(complexImpedance),
+      phaseDelay: gamma.im / omega,
       loss,
       conductorLoss: loss * share,
       dielectricLoss: loss * (1 - share),

@@ -1,5 +1,5 @@
 /** A line file, from its text to a description of every segment. No field is solved here. */
-import { InputError, locate, type Warning } from "../../common/errors.js";
+import { distinctWarnings, InputError, locate, type Warning } from "../../common/errors.js";
 import { formatQuantity, quote } from "../../common/text.js";
 import { signalsOf } from "../../field/geometry/cross-section.js";
 import type { GeometrySegment } from "../../line/geometry-span.js";
@@ -12,8 +12,8 @@ import { isReserved, type Quantity, type Scope } from "../expression.js";
 import { parseAny } from "../quantity.js";
 import { suggest } from "../suggest.js";
 import { describeDimension, KINDS, LENGTH, sameDimension } from "../units.js";
-import { readGeometry } from "./geometry.js";
-import { type Materials, readMaterials } from "./materials.js";
+import { type GeometryContext, readGeometry } from "./geometry.js";
+import { readMaterials } from "./materials.js";
 import { conductorsOf, type MatrixContext, readMatrices } from "./matrices.js";
 import { POINTS_PER_CORRELATION, type SegmentContext } from "./profiles.js";
 import {
@@ -43,6 +43,9 @@ export interface LineDescription {
   readonly name?: string;
   /** The names of its parameters. */
   readonly parameters: readonly string[];
+  readonly values: Scope;
+  /** The same file, with other values. */
+  readonly changed: (changes: Pick<DescribeOptions, "drawn" | "traces">) => LineDescription;
   readonly conductors: number;
   readonly parts: readonly Part<Segment>[];
   /** Whether any of it is drawn at random. */
@@ -62,6 +65,8 @@ export interface DescribeOptions {
   readonly set?: Settings;
   /** Values in SI units that a study drew, which win over `set`. */
   readonly drawn?: Readonly<Record<string, number>>;
+  /** Sizes in metres that every trace takes, in place of the file's. */
+  readonly traces?: GeometryContext["traces"];
   /** Leaves out all random variation. */
   readonly steady?: boolean;
   /** Mixed into every seed, to draw another line of the same kind. */
@@ -158,12 +163,7 @@ export function readSweep(field: Field<NonNullable<LineData["sweep"]>>, scope: S
 }
 
 /** What every segment of a file is read with. */
-interface FileContext
-  extends
-    Pick<SegmentContext, "scope" | "seedFor" | "steady">,
-    Pick<MatrixContext, "readFile" | "warn" | "limitBand"> {
-  readonly root: LineDocument;
-  readonly materials: Materials;
+interface FileContext extends Omit<GeometryContext, "length">, Pick<MatrixContext, "readFile" | "limitBand"> {
   readonly variation: DescribeOptions["variation"];
 }
 
@@ -188,7 +188,7 @@ function readSegment(field: Field<SegmentData>, file: FileContext): Segment {
     const matrices = readMatrices(rlgc, context);
     return { ...common, matrices, conductors: conductorsOf(matrices) };
   }
-  const geometry = readGeometry(field, file.root, file.materials, context);
+  const geometry = readGeometry(field, context);
   return { ...common, geometry, conductors: signalsOf(geometry.sectionOf(geometry.dimensionsAt(0))).length };
 }
 
@@ -235,6 +235,7 @@ export function describeLine(root: LineDocument, options: DescribeOptions): Line
     scope,
     materials: readMaterials(root.get("materials"), scope),
     variation: options.variation,
+    traces: options.traces,
     steady: options.steady === true,
     seedFor: (written) => {
       blocks++;
@@ -249,12 +250,14 @@ export function describeLine(root: LineDocument, options: DescribeOptions): Line
   return {
     name: root.value.name?.toString(),
     parameters: [...scope.keys()],
+    values: scope,
+    changed: (changes) => describeLine(root, { ...options, ...changes }),
     conductors: countConductors(parts, root),
     parts,
     random: blocks > 0,
     sweep: sweep && readSweep(sweep, scope),
     fieldTolerance: fieldTolerance && readFieldTolerance(fieldTolerance, scope),
     tables,
-    warnings,
+    warnings: distinctWarnings(warnings),
   };
 }

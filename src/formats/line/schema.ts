@@ -57,14 +57,36 @@ export const materialSchema = mapping({
   }).optional(),
 });
 
+const layerName = z.union([z.string(), z.number()]);
+const layer = mapping({
+  plane: z.string().optional().describe("The metal of a solid plane."),
+  dielectric: z.string().optional(),
+  signal: layerName.optional().describe("The name of a copper layer that holds traces."),
+  mask: z
+    .string()
+    .optional()
+    .describe("The material of a solder mask, which also coats the traces under it."),
+  name: layerName.optional().describe("A label for the reader."),
+  thickness: profile,
+  metal: z.string().optional().describe("Of a signal layer; copper by default."),
+  etch: profile.optional().describe("How much narrower a signal layer's traces are at their free side."),
+  fill: z
+    .string()
+    .optional()
+    .describe("The dielectric between an inner layer's traces; the neighbour of lower dk by default."),
+  overTraces: profile
+    .optional()
+    .describe("A mask's thickness on copper; the same as between traces by default."),
+});
+const layers = z.array(layer).max(100);
 const stackup = z
-  .array(mapping({ plane: z.string().optional(), dielectric: z.string().optional(), thickness: profile }))
-  .max(100)
-  .describe("Layers from bottom to top, with air beyond.");
+  .union([layers, mapping({ order: z.enum(["top-down", "bottom-up"]), layers })])
+  .describe("A list of layers from the bottom, or { order: top-down, layers }. There is air beyond.");
 
 const traceKeys = {
   x: profile.optional().describe("The centre."),
   y: profile.optional().describe("The underside, above the top of the lowest plane."),
+  layer: layerName.optional().describe("A signal layer of the stackup, in place of y."),
   width: profile.optional(),
   topWidth: profile.optional().describe("Of an etched trapezoid."),
   etch: profile.optional().describe("How much narrower the top is than the bottom."),
@@ -185,6 +207,8 @@ export const lineSchema = mapping({
 export type LineData = z.infer<typeof lineSchema>;
 export type ProfileData = z.infer<typeof profile>;
 export type MaterialData = z.infer<typeof materialSchema>;
+export type LayerData = z.infer<typeof layer>;
+export type StackupData = z.infer<typeof stackup>;
 export type BusData = z.infer<typeof bus>;
 export type TraceData = z.infer<typeof trace>;
 export type RlgcData = z.infer<typeof rlgc>;
