@@ -167,7 +167,8 @@ test("the search's figure of merit is that of the pulses themselves, and no sing
 });
 
 test("the order of the ports, a DC block, a missing DC sample and another grid leave COM as it is", async () => {
-  const through = lossy(1.5);
+  const through = (f) =>
+    math.divide(math.complex({ r: 1, phi: -2e-9 * Math.PI * f }), math.complex(1, f / 3e9)).toVector();
   const { com: plain, warnings } = await comWith(fourPort(through));
   expect(warnings).toEqual([]);
   const others = [

@@ -11,6 +11,8 @@ export interface Distribution {
 
 /** Cursors of less than this many steps are too many and too small to tell from Gaussian noise, and count as that. */
 const LEAST_CURSOR = 1;
+/** So do some of up to this many, if the variance would otherwise be overstated. */
+const SMALL_CURSOR = 3;
 /** A Gaussian's mass beyond this many deviations is below 1e-23. */
 export const GAUSSIAN_REACH = 10;
 /** Outer bins with less mass are dropped: thousands of them are still far below any error ratio that is asked for. */
@@ -76,14 +78,15 @@ export function interferenceOf(
   }
   variance *= symbolVariance(levels);
   // Sharing a shift between two bins adds a variance of f (1 − f), which the Gaussian part gives back.
-  for (const size of large) {
-    for (const symbol of symbols) {
-      const fraction = size * symbol - Math.floor(size * symbol);
-      variance -= (fraction * (1 - fraction)) / levels;
-    }
-  }
+  const excess = (size: number): number =>
+    sum(symbols.map((symbol) => size * symbol - Math.floor(size * symbol)).map((f) => f * (1 - f))) / levels;
+  const sizes = Float64Array.from(large).sort();
+  variance -= sum(sizes.map(excess));
+  let first = 0;
+  for (; variance < 0 && sizes[first] < SMALL_CURSOR; first++)
+    variance += symbolVariance(levels) * sizes[first] ** 2 + excess(sizes[first]);
   let mass = gaussianMass(variance);
-  for (const size of Float64Array.from(large).sort()) mass = withCursor(mass, size, symbols);
+  for (const size of sizes.subarray(first)) mass = withCursor(mass, size, symbols);
   return { step, mass };
 }
 
