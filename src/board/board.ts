@@ -3,10 +3,10 @@ import { arcThrough, distance, type Outline, type Point } from "./plane-geometry
 
 export interface Laminate {
   readonly thickness: number;
+  /** Both at 1 GHz. */
   readonly dk: number;
   readonly df: number;
-  /** The frequency of dk and df, in Hz; 1 GHz by default. */
-  readonly at?: number;
+
   /** Its resin fills the spaces in the copper next to it. */
   readonly prepreg?: boolean;
 }

@@ -38,7 +38,7 @@ export interface WiredNet {
 /** Copper that touches is joined unless wire already joins it within so many times its size: that is a mere corner. */
 const DETOUR = 3;
 /** The width given to a way through a pad or zone, whose own copper then widens it. */
-const THREAD = 0.1e-3;
+export const THREAD = 0.05e-3;
 
 const strokeOf = ({ ends, width }: Edge): Outline => ({
   corners: ends.map(({ at }) => at),

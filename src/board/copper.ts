@@ -1,4 +1,5 @@
 /** The copper of one layer, to be cut along lines. */
+import { groupBy } from "./board.js";
 import { Grid } from "./grid.js";
 import {
   type Box,
@@ -33,7 +34,7 @@ interface Side {
 const ROW = 0.25e-3;
 /** Layouts lie on a grid of nanometres. A point moved by this lies on no side, so both counts of crossings agree. */
 const NUDGE: Point = { x: 0.371e-9, y: 0.213e-9 };
-/** Intervals closer than this are one: the slit that joins a hole to a zone's edge has no width. */
+/** Intervals closer than this are one, as where two shapes abut. */
 const SLIT = 1e-7;
 /** A wider pen is left out of the grid, which it would flood. */
 const WIDEST_GRIDDED = 10e-3;
@@ -56,6 +57,18 @@ function strokeInterval(a: Point, b: Point, radius: number): [number, number] {
     if (first > 0 !== last > 0) include(a.x - offset * along.y + ((b.x - a.x) * first) / (first - last));
   }
   return [from, to];
+}
+
+/** A slit is two sides over each other, one each way, and bounds no copper. */
+function withoutSlits(shape: Shape): [Point, Point][] {
+  const sides = sidesOf(shape);
+  if (shape.corners.length < 8) return sides;
+  const starts = groupBy(sides, ([a]) => Math.round(1e9 * (a.x + 3 * a.y)) | 0);
+  const same = (a: Point, b: Point): boolean => a.x === b.x && a.y === b.y;
+  return sides.filter(
+    ([a, b]) =>
+      !starts.get(Math.round(1e9 * (b.x + 3 * b.y)) | 0)?.some(([c, d]) => same(c, b) && same(d, a)),
+  );
 }
 
 function union(intervals: Interval[]): Interval[] {
@@ -92,7 +105,7 @@ export class Copper {
   ) {
     for (const shape of shapes) {
       if (!boxesMeet(boxOf(shape.corners, shape.radius), region)) continue;
-      for (const [a, b] of sidesOf(shape)) this.add({ a, b, shape }, region);
+      for (const [a, b] of withoutSlits(shape)) this.add({ a, b, shape }, region);
     }
   }
 

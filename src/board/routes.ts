@@ -3,7 +3,7 @@ import { InputError } from "../common/errors.js";
 import { formatQuantity, quote } from "../common/text.js";
 import { sum } from "../numeric/grid.js";
 import type { Board } from "./board.js";
-import { islandsOf, type Land, type WiredNet, wireNet } from "./contacts.js";
+import { islandsOf, type Land, THREAD, type WiredNet, wireNet } from "./contacts.js";
 import { atOrigin, Copper } from "./copper.js";
 import type { Net } from "./nets.js";
 import {
@@ -13,6 +13,7 @@ import {
   distanceToOutline,
   formatPoint,
   moved,
+  normalOf,
   type Point,
 } from "./plane-geometry.js";
 import { type Edge, otherEnd, SAME_PLACE, type Vertex } from "./wiring.js";
@@ -73,7 +74,7 @@ function requireRouted(wired: WiredNet, net: Net, board: Board): Set<Vertex> {
 }
 
 /** The far half of a pad in which a track ends is an open stub. A track's own round end is not counted. */
-function addOverhang({ wiring }: WiredNet, land: Land, centre: Vertex): void {
+function addOverhang({ wiring }: WiredNet, land: Land, centre: Vertex, zoned: boolean): void {
   if (centre.edges.length !== 1) return;
   let [edge, behind] = [centre.edges[0], otherEnd(centre.edges[0], centre)];
   if (edge.length < SAME_PLACE) {
@@ -84,7 +85,10 @@ function addOverhang({ wiring }: WiredNet, land: Land, centre: Vertex): void {
   const direction = directionOf(behind.at, centre.at);
   const shapes = land.outlines.map((outline) => ({ ...outline, net: land.net }));
   const copper = new Copper(shapes, boxOf([land.at], LONGEST_PAD));
-  const length = (atOrigin(copper.cut(land.at, direction, LONGEST_PAD))?.to ?? 0) - edge.width / 2;
+  const across = atOrigin(copper.cut(land.at, normalOf(direction), LONGEST_PAD));
+  // A zone that stands for a track ends as one of the pad's own width would.
+  const width = edge.width === THREAD && across && zoned ? across.to - across.from : edge.width;
+  const length = (atOrigin(copper.cut(land.at, direction, LONGEST_PAD))?.to ?? 0) - width / 2;
   const tip = { at: moved(land.at, direction, length), layer: centre.layer, edges: [], overhang: true };
   if (length >= LEAST_OVERHANG + SAME_PLACE) wiring.connect(centre, tip, edge.width);
 }
@@ -157,6 +161,7 @@ export function routeOf(net: Net, board: Board): Route {
       `is not routed: no track leaves ${net.pads[0].name} at ${formatPoint(net.pads[0].at)}. Route it, and save the board.`,
     );
 
-  for (const land of lands) if (land.drill === undefined) addOverhang(wired, land, land.vertices[0]);
+  for (const land of lands)
+    if (land.drill === undefined) addOverhang(wired, land, land.vertices[0], net.fills.length > 0);
   return { net, lands, runs: runsOf(net.name, [...joined], centres) };
 }

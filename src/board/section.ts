@@ -105,7 +105,7 @@ export interface DrawnSection {
 }
 
 /** A pour is drawn so many heights wide: what lies further out carries next to no charge. */
-const POUR_WIDTH = 3;
+const POUR_WIDTH = 5;
 
 /** The plies from the lower plane up, and the underside of each copper layer between the planes. */
 function stackOf({ above, below }: Frame, stackup: Stackup): { plies: Ply[]; levels: Map<number, number> } {

@@ -92,7 +92,7 @@ export function joinAlike(plies: readonly Ply[]): Ply[] {
   for (const ply of plies) {
     const last = joined.at(-1);
     const both = last?.kind === "dielectric" && ply.kind === "dielectric";
-    if (both && last.dk === ply.dk && last.df === ply.df && last.at === ply.at)
+    if (both && last.dk === ply.dk && last.df === ply.df)
       joined[joined.length - 1] = { ...last, thickness: last.thickness + ply.thickness };
     else joined.push(ply);
   }

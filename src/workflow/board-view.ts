@@ -186,11 +186,12 @@ function placesOf(
   ];
 }
 
-/** @param tdr - Times run from its driven ports. */
+/** @param rise - Of the TDR's edge, in seconds. Its time starts with the edge, and a place shows at the edge's middle. */
 export function viewBoard(
   link: OpenLink,
   extraction: Extraction,
   tdr: Pick<TdrResult, "time" | "impedance" | "driven">,
+  rise = 0,
 ): BoardPicture {
   const inputs = new Map(
     link.blocks.flatMap((block) =>
@@ -203,7 +204,7 @@ export function viewBoard(
   const ways = [...trails, ...extraction.blocks.flatMap((block) => waysThrough(block, extraction))];
   const arrivals = tdr.driven.map((port) => shortestWays(ways, extraction.ports[port - 1].name));
   const roundTripOf = (node: string): number =>
-    2 * Math.min(...arrivals.map((own) => own.get(node) ?? Infinity));
+    rise / 2 + 2 * Math.min(...arrivals.map((own) => own.get(node) ?? Infinity));
   const timed = trails.map(({ net, ends, spots, cost }) =>
     spots.map((spot) => ({
       ...spot,

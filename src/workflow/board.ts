@@ -9,6 +9,7 @@ import { usualStackup } from "../board/stackup.js";
 import { distinctWarnings, InputError, locate, requireChoice, type Warning } from "../common/errors.js";
 import { formatQuantity } from "../common/text.js";
 import { boardParameters, readProcess } from "../formats/board/parameters.js";
+import { parseStackupFile } from "../formats/board/stackup-file.js";
 import { formatBoardLink } from "../formats/board/write.js";
 import { suggest } from "../formats/suggest.js";
 import { readText } from "../host/files.js";
@@ -27,7 +28,7 @@ export interface OpenBoard {
 
 function givenStackup(path: string): Stackup {
   const text = readText(path);
-  const stackup = isBoard(path, text) ? parseBoard(text, path).stackup : undefined;
+  const stackup = isBoard(path, text) ? parseBoard(text, path).stackup : parseStackupFile(text, path);
   if (!stackup)
     throw new InputError("bad-stackup", `${path} has no stackup. Give a board that has, or a stackup file.`);
   return stackup;

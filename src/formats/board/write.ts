@@ -34,9 +34,9 @@ class Materials {
 
   constructor(private readonly roughness: number) {}
 
-  nameOf({ dk, df, at }: Laminate): string {
-    const name = `dk${number(dk)}_df${number(df)}${at === undefined ? "" : `_at${number(at / 1e9)}`}`;
-    this.used.set(name, flow({ dk: number(dk), df: number(df), at: at && `${number(at / 1e9)} GHz` }));
+  nameOf({ dk, df }: Laminate): string {
+    const name = `dk${number(dk)}_df${number(df)}`;
+    this.used.set(name, flow({ dk: number(dk), df: number(df) }));
     return name;
   }
 
