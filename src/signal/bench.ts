@@ -51,6 +51,11 @@ export interface BenchOptions<Circuit = string> {
   readonly receiver?: Circuit;
 }
 
+/** Whether no port has a driver or receiver of the user's. */
+export function hasLinearEnds({ driver, receiver }: BenchOptions<unknown>): boolean {
+  return !driver && !receiver;
+}
+
 export interface Bench {
   readonly channel: Channel;
   readonly options: BenchOptions<Subcircuit>;
@@ -140,6 +145,13 @@ export function endsOf({ channel, options, observed }: Bench, sources: ReadonlyM
     const resistance = options.terminations?.[i + 1] ?? (source ? options.source : options.load);
     return { kind: "linear", resistance: resistance ?? STANDARD_REFERENCE, source, capacitance };
   });
+}
+
+/** A step with no far end is read where it is driven, which is right for a one-port alone. */
+export function pathWarnings({ channel, options, driven, observed }: Bench): Warning[] {
+  if (channel.ports === 1 || options.observe !== undefined || observed[0] !== driven[0]) return [];
+  const message = `Port ${driven[0]} has no through path, so the driven port itself is measured. Name the port to measure with --observe.`;
+  return [{ code: "no-path", message }];
 }
 
 /** An edge has little energy above its knee: half the inverse of its time from 10 to 90 %. */

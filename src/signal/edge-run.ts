@@ -21,6 +21,8 @@ export interface EdgeRun {
   readonly stop?: number;
   /** The steps in an edge that passes the channel with its corners sharp. */
   readonly parts: number;
+  /** The same for a transform, if more are wanted: there they cost little, and set how far it rounds the corners. */
+  readonly transformParts?: number;
   /** The ports that are measured. */
   readonly observed: readonly number[];
   /** What a response that has not settled means for the result, and what to do about it. */
@@ -45,7 +47,10 @@ const MOST_GROWTH = 64;
 /** A run lasts at least so many arrivals, which shows the echo of the far end. */
 const LEAST_ARRIVALS = 2.5;
 /** A settled run is lengthened, by up to `most`, until it is within so many volts of where it is `ahead` times later. */
-const LEVEL = { volts: 2e-3, most: 4, ahead: 16, samples: 512 };
+const LEVEL = { volts: 2e-3, most: 4, ahead: 16, samples: 1024 };
+/** A run is cheap up to so many edges, and there waits to come within so many volts. */
+const CHEAP = { edges: 400, volts: 2e-4 };
+const BLUR_SAMPLES = 16;
 /** A small signal at the observed ports settles to this part of itself, but no finer than so many volts. */
 const SMALL_SIGNAL = { part: 0.01, volts: 5e-5 };
 
@@ -92,7 +97,8 @@ async function reachLevel(
   run: EdgeRun,
   quiet: number,
 ): Promise<number> {
-  const far = Math.min(LEVEL.ahead * quiet, channel.horizon ?? Infinity);
+  const cheap = CHEAP.edges * run.rise;
+  const far = Math.min(Math.max(LEVEL.ahead * quiet, 4 * cheap), channel.horizon ?? Infinity);
   if (far < 2 * quiet) return quiet;
   const { time, voltages } = await forecast.run({
     ends: run.ends,
@@ -100,11 +106,18 @@ async function reachLevel(
     stop: far,
     probes: run.observed,
   });
-  const isNear = (stop: number): boolean =>
+  // Before some turns of this coarse forecast's band, its own blur of the edge would pass for a tail.
+  const clear = (BLUR_SAMPLES * far) / LEVEL.samples;
+  const isNear = (stop: number, volts: number): boolean =>
     voltages.every(
-      (values) => Math.abs(interpolate(time, values, stop) - values[values.length - 1]) < LEVEL.volts,
+      (values) =>
+        Math.abs(interpolate(time, values, Math.max(stop, clear)) - values[values.length - 1]) < volts,
     );
-  return lengthsBetween(quiet, Math.min(LEVEL.most * quiet, far / 2), run.rise).find(isNear) ?? quiet;
+  const firstNear = (most: number, volts: number): number | undefined =>
+    lengthsBetween(quiet, Math.min(most, far / 2), run.rise).find((stop) => isNear(stop, volts));
+  return (
+    firstNear(cheap, CHEAP.volts) ?? firstNear(Math.max(cheap, LEVEL.most * quiet), LEVEL.volts) ?? quiet
+  );
 }
 
 /** The shortest run after which nothing moves, looking a round trip ahead. */
@@ -198,6 +211,7 @@ export async function runEdge(
   const { step, stop, settled } = await planEdge(channel, forecast, run);
   const known = settled ? [] : [unsettled(run, stop)];
   warnEarly(control, known);
-  const result = await simulator.run({ ends: run.ends, step, stop, probes });
+  const finest = simulator.engine === "direct" ? run.rise / (run.transformParts ?? run.parts) : Infinity;
+  const result = await simulator.run({ ends: run.ends, step: Math.min(step, finest), stop, probes });
   return { ...result, warnings: [...known, ...result.warnings] };
 }

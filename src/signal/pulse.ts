@@ -39,12 +39,6 @@ export function scalePulse({ interval, values }: PulseResponse, factor: number):
   return { interval, values: values.map((value) => factor * value) };
 }
 
-/** The samples one interval apart that include the one at `sample`, earliest first. */
-export function cursorsOf(pulse: PulseResponse, sample: number): number[] {
-  const phase = ((sample % SAMPLES) + SAMPLES) % SAMPLES;
-  return range(lengthOf(pulse)).map((k) => pulse.values[k * SAMPLES + phase]);
-}
-
 /** The sample midway between those at which the pulse passes half its peak, and the sign of that peak. */
 export function centreOf({ values }: PulseResponse): { centre: number; sign: number } {
   const peak = argMax(values.map(Math.abs));

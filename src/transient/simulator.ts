@@ -8,6 +8,9 @@ export interface Subcircuit {
   readonly text: string;
 }
 
+/** What a user puts on a port. */
+export type Device = Subcircuit;
+
 /** A voltage through straight lines between (time, volts) corners. It holds its first and last values. */
 export type Corners = readonly (readonly [number, number])[];
 

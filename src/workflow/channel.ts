@@ -23,10 +23,9 @@ import {
   type ChannelOptions,
   type Demand,
   Engines,
-  type OpenChannel as Open,
+  type OpenChannel,
   QUICK,
 } from "./engines.js";
-import { directChannel, ngspiceChannel } from "./model-channel.js";
 import type { Input, Source } from "./input.js";
 import { openEnds } from "./open-subcircuit.js";
 import { openInput } from "./open.js";
@@ -77,7 +76,7 @@ export class Transients {
 
   private withFacts<Result extends Pick<Read, "warnings">>(
     result: Result,
-    open: Open,
+    open: OpenChannel,
     read: Read,
   ): Result & ChannelFacts {
     return {
@@ -127,7 +126,7 @@ export class Transients {
   }
 
   /** The channel and the engine for an eye's pulses, and its options with their subcircuits read. */
-  async openForEye(options: EyeOptions): Promise<{ open: Open; own: EyeOptions<Subcircuit> & Read }> {
+  async openForEye(options: EyeOptions): Promise<{ open: OpenChannel; own: EyeOptions<Subcircuit> & Read }> {
     checkEyeOptions(options);
     const own = await withCircuits(options);
     warnEarly(this.options, own.warnings);
@@ -143,7 +142,13 @@ export class Transients {
 
   async eye(options: EyeOptions): Promise<EyeResult & ChannelFacts> {
     const { open, own } = await this.openForEye(options);
-    return this.withFacts(await simulateEye(open.channel, own, this.options), open, own);
+    const others =
+      (options.fext ?? options.next) &&
+      (await (await import("./aggressors.js")).aggressorsOf(open.channel, own, this.options));
+    const read = others
+      ? { files: [...own.files, ...others.files], warnings: [...own.warnings, ...others.warnings] }
+      : own;
+    return this.withFacts(await simulateEye(open.channel, own, this.options, others), open, read);
   }
 
   /** Its through paths and pairs. */
@@ -194,26 +199,4 @@ export async function eye(
 ): Promise<EyeResult & ChannelFacts> {
   const { rise } = edgeOfEye(options);
   return openTransients(await openInput(source, options), options, { rise }).eye(options);
-}
-
-// For callers that have yet to move to openTransients.
-export type OpenChannel = {
-  channel: Channel & { circuit: ChannelCircuit };
-  warnings: readonly Warning[];
-  fitted?: { result: { accepted: boolean } };
-};
-export async function openChannel(
-  input: Input,
-  options: ChannelOptions,
-  rise?: number,
-): Promise<OpenChannel> {
-  const { channel, circuit, warnings, accepted } = await new Engines(input, options, { rise }).inNgspice();
-  return { channel: { ...channel, circuit }, warnings, fitted: { result: { accepted } } };
-}
-export function channelOf(
-  input: Input,
-  fitted: NonNullable<ChannelContext["fitted"]>,
-  options: ChannelOptions,
-): Channel {
-  return ngspiceChannel(directChannel(input, fitted, options), fitted, options).channel;
 }

@@ -133,7 +133,7 @@ export class Engines {
       gain < GAIN.active ? (sampledChannel(network) ?? (await this.sampleFiner(network))) : undefined;
     if (!sampled) return undefined;
     const { spectrum, arrival, horizon, size } = sampled;
-    const simulator = directSimulator(spectrum, controlOf(options));
+    const simulator = directSimulator(spectrum, 2 * arrival, controlOf(options));
     const topology = topologyOf(input, network, options);
     const { ports } = network;
     return {

@@ -23,7 +23,7 @@ export function directChannel(
   options: Control & Partial<Topology>,
 ): Channel {
   const { model } = result;
-  const simulator = directSimulator(modelSpectrum(model), controlOf(options));
+  const simulator = directSimulator(modelSpectrum(model), roundTripOf(model), controlOf(options));
   return {
     ports: model.ports,
     topology: topologyOf(input, data ?? sampleModel(model), options),
@@ -41,7 +41,7 @@ function checkOf({ result: { model }, data }: Fitted, control: Control): Simulat
     const spectrum = data
       ? addSpectra(own, misfitSpectrum(data, evaluateModel(model, data.frequencies)))
       : own;
-    return directSimulator(spectrum, control).run(transient);
+    return directSimulator(spectrum, roundTripOf(model), control).run(transient);
   };
   return { engine: "direct", run };
 }

@@ -22,8 +22,8 @@ export interface ProbedCircuit {
 /** At this frequency in Hz, the phase of any line shorter than 50 m gives its delay without ambiguity. */
 const PROBE_FREQUENCY = 2e6;
 const LOW_SWEEP = { from: PROBE_FREQUENCY / 2, to: 1.5 * PROBE_FREQUENCY, points: 3 };
-/** Paths with a series capacitor show only higher up. */
-const WIDE_SWEEP = { from: PROBE_FREQUENCY, to: 1e10, points: 101 };
+/** Paths with a series capacitor show only higher up, and those of a waveguide far higher. */
+const WIDE_SWEEPS = [1e10, 2e11].map((to) => ({ from: PROBE_FREQUENCY, to, points: 101 }));
 /** The phase of a smaller entry of S is no delay. */
 const LEAST_PATH = 0.1;
 
@@ -48,8 +48,9 @@ export async function probeSubcircuit(
   const { circuit, warnings } = await readPins(input, options);
   const low = await runAc(circuit, LOW_SWEEP, options);
   let topology = inferTopology(low);
-  if (!options.paths && topology.paths.length < circuit.ports >> 1)
-    topology = inferTopology(await runAc(circuit, WIDE_SWEEP, options));
+  for (const sweep of options.paths ? [] : WIDE_SWEEPS)
+    if (topology.paths.length < circuit.ports >> 1)
+      topology = inferTopology(await runAc(circuit, sweep, options));
   const band = /^\* Band: .* to ([\d.]+ [kMGT]?Hz)$/m.exec(circuit.text);
   return {
     circuit,

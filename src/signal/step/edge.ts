@@ -17,7 +17,7 @@ export interface EdgeMeasurements {
 
 const SETTLING_BAND = 0.02;
 /** A swing below this, in volts or as a part of the waveform's peak, is crosstalk or a blocked step. */
-const LEAST_SWING = { volts: 1e-3, share: 0.1 };
+const LEAST_SWING = { volts: 1e-3, share: 0.2 };
 
 export function measureEdge(time: Float64Array, values: Float64Array, rise: number): EdgeMeasurements {
   const finalValue = values[values.length - 1];

@@ -13,6 +13,7 @@ import {
   edgeWarnings,
   endsOf,
   makeBench,
+  pathWarnings,
   probeOf,
   rampOf,
   sourcesOf,
@@ -52,6 +53,8 @@ export interface StepResult extends Waveforms, StepMeasurements {
 
 /** Steps in an edge, for the simulator and for the samples that are returned. */
 const PARTS = 50;
+/** A transform with so many rounds a sharp corner by 0.06 % of the swing. */
+const TRANSFORM_PARTS = 200;
 const MOST_SAMPLES = 50_000;
 /** A difference from the inverse FFT above this, 2 % of a matched swing, is worth a warning. */
 const DOUBTFUL_DIFFERENCE = 0.01;
@@ -97,6 +100,7 @@ export function stepRun(bench: Bench, { rise = DEFAULT_RISE, stop }: StepOptions
     rise,
     stop,
     parts: PARTS,
+    transformParts: TRANSFORM_PARTS,
     observed: bench.observed,
     ifUnsettled: "so figures that rest on its final value are doubtful. Raise --stop.",
   };
@@ -112,7 +116,7 @@ async function checkAgainst(
   const probes = ends.map((_, i) => i + 1);
   const other = await check.run({
     ends,
-    step: rise / PARTS,
+    step: rise / TRANSFORM_PARTS,
     stop: found.time[found.time.length - 1],
     probes,
   });
@@ -169,6 +173,6 @@ export async function simulateStep(
     driven,
     observed,
     rise,
-    warnings: [...warnings, ...edgeWarnings(channel, rise), ...checked.warnings],
+    warnings: [...warnings, ...edgeWarnings(channel, rise), ...pathWarnings(bench), ...checked.warnings],
   };
 }

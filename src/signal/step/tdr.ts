@@ -50,7 +50,7 @@ export function profileOf(step: StepResult): TdrResult {
     engine,
     drive,
     driven,
-    warnings: warnings.filter(({ code }) => code !== "not-settled"),
+    warnings: warnings.filter(({ code }) => code !== "not-settled" && code !== "no-path"),
   };
 }
 

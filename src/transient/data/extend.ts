@@ -61,7 +61,8 @@ function predict(s: Float64Array, offset: number, stride: number, known: number)
   const terms = burg(training, lag);
   const back = lag * thinning * stride;
   for (let at = known * stride + offset; at < s.length; at += stride) {
-    let [re, im] = [0, 0];
+    let re = 0;
+    let im = 0;
     for (let i = 0, from = at - back; i < terms.length; i += 2, from -= back) {
       re -= terms[i] * s[from] - terms[i + 1] * s[from + 1];
       im -= terms[i] * s[from + 1] + terms[i + 1] * s[from];

@@ -1,7 +1,7 @@
 /** The impulse responses of a network, and their spectrum on any contour. */
 import { fourier, nextPowerOfTwo } from "../../numeric/fourier.js";
-import { range } from "../../numeric/grid.js";
-import type { Contour, Spectrum } from "../direct/spectrum.js";
+import { sum } from "../../numeric/grid.js";
+import { type Contour, decaying, type Spectrum } from "../direct/spectrum.js";
 
 /** One entry of S in time. */
 export interface Impulse {
@@ -31,6 +31,34 @@ const MOST = { entries: 2 ** 23, points: 2 ** 18 };
 const LEAST_LEADS = 16;
 /** Taps are merged while a period of the contour's highest frequency keeps so many. That costs it 0.3 % of its size. */
 const LEAST_TAPS_A_TURN = 32;
+/** Blocks of a tail in the time that the taps cover. The fastest tail changes by under 1 % in each. */
+const TAIL_BLOCKS = 512;
+
+/** The whole spectrum of the entry at `offset`, plus j times that of the next entry if there is one. */
+function packPair(s: Float64Array, offset: number, stride: number): Float64Array {
+  const size = 2 * (s.length / stride - 1);
+  const next = offset + 2 < stride ? 1 : 0;
+  const packed = new Float64Array(2 * size);
+  for (let m = 0, at = offset; m <= size / 2; m++, at += stride) {
+    const complex = m > 0 && m < size / 2 ? 1 : 0;
+    const a = s[at];
+    const b = complex * s[at + 1];
+    const c = next * s[at + 2 * next];
+    const d = next * complex * s[at + 2 * next + 1];
+    const mirror = 2 * (-m & (size - 1));
+    packed[2 * m] = a - d;
+    packed[2 * m + 1] = b + c;
+    packed[mirror] = a + d;
+    packed[mirror + 1] = c - b;
+  }
+  return packed;
+}
+
+function unpack(both: Float64Array, part: number, lead: number): Float64Array {
+  const taps = new Float64Array(both.length / 2);
+  for (let k = 0; k < taps.length; k++) taps[k] = both[2 * ((k - lead) & (taps.length - 1)) + part];
+  return taps;
+}
 
 /**
  * The periodic response of each entry, from `lead` taps before time 0.
@@ -39,124 +67,138 @@ const LEAST_TAPS_A_TURN = 32;
  */
 export function periodicTaps(ports: number, s: Float64Array, lead: number): Float64Array[] {
   const stride = 2 * ports * ports;
-  const size = 2 * (s.length / stride - 1);
   const all: Float64Array[] = [];
   // Two real responses are the real and imaginary parts of one transform.
   for (let first = 0; first < stride; first += 4) {
-    const paired = first + 2 < stride;
-    const packed = new Float64Array(2 * size);
-    for (let m = 0, at = first; m <= size / 2; m++, at += stride) {
-      const inner = m > 0 && m < size / 2;
-      const [a, b] = [s[at], inner ? s[at + 1] : 0];
-      const [c, d] = [paired ? s[at + 2] : 0, paired && inner ? s[at + 3] : 0];
-      packed[2 * m] = a - d;
-      packed[2 * m + 1] = b + c;
-      if (!inner) continue;
-      packed[2 * (size - m)] = a + d;
-      packed[2 * (size - m) + 1] = c - b;
-    }
-    const both = fourier(packed, "inverse");
-    for (let part = 0; part < (paired ? 2 : 1); part++) {
-      const taps = new Float64Array(size);
-      for (let k = 0; k < size; k++) taps[k] = both[2 * ((k - lead) & (size - 1)) + part];
-      all.push(taps);
-    }
+    const both = fourier(packPair(s, first, stride), "inverse");
+    for (let part = 0; part < (first + 2 < stride ? 2 : 1); part++) all.push(unpack(both, part, lead));
   }
   return all;
 }
 
-/**
- * Adds an entry to every other value of `out`, from `part` on, in taps that each merge `merged` of its own. An own tap
- * is shared between its two neighbours, which keeps its area and its time. `out` starts `lead` merged taps before time 0.
- */
-function deposit(
-  out: Float64Array,
-  { spacing, lead: ownLead, timeConstants }: Impulses,
-  { taps, tails }: Impulse,
-  { part, merged, lead }: { part: number; merged: number; lead: number },
-): void {
-  const size = out.length / 2;
-  const placeOf = (k: number): number => (k - ownLead) / merged + lead;
-  for (let k = 0; k < taps.length; k++) {
-    const place = placeOf(k);
-    const below = Math.floor(place);
-    if (below + 1 >= size) return;
-    out[2 * below + part] += (below + 1 - place) * taps[k];
-    out[2 * below + 2 + part] += (place - below) * taps[k];
-  }
-  const start = placeOf(taps.length - 0.5);
-  tails.forEach((area, t) => {
-    const rate = (merged * spacing) / timeConstants[t];
-    const decay = Math.exp(-rate);
-    const first = Math.round(start);
-    for (let k = first, left = area, next = area * Math.exp(-rate * (first + 0.5 - start)); k < size; k++) {
-      out[2 * k + part] += left - next;
-      left = next;
-      next *= decay;
-    }
-  });
+/** Where the taps of a transform lie. Each merges `merged` of the response's own, and `lead` come before time 0. */
+interface Layout {
+  readonly merged: number;
+  readonly lead: number;
 }
 
-/** S along a contour, as the transform of the damped responses. What comes after one period is damped away. */
+/** Adds an entry's own taps. Each is shared between its two neighbours, which keeps its area and its time. */
+function addTaps(out: Float64Array, taps: Float64Array, ownLead: number, { merged, lead }: Layout): void {
+  if (merged === 1) return out.set(taps.subarray(0, out.length));
+  const count = Math.min(taps.length, (out.length - 1 - lead) * merged + ownLead);
+  for (let k = 0; k < count; k++) {
+    const place = (k - ownLead) / merged + lead;
+    const below = Math.floor(place);
+    out[below] += (below + 1 - place) * taps[k];
+    out[below + 1] += (place - below) * taps[k];
+  }
+}
+
+/** Adds the tails that follow them. They are so slow that their area can be spread evenly over a block of taps. */
+function addTails(
+  out: Float64Array,
+  impulses: Impulses,
+  { taps, tails }: Impulse,
+  { merged, lead }: Layout,
+): void {
+  const start = (taps.length - 0.5 - impulses.lead) / merged + lead;
+  const block = Math.max(1, Math.floor(taps.length / merged / TAIL_BLOCKS));
+  const rates = impulses.timeConstants.map((tau) => (merged * impulses.spacing) / tau);
+  const first = Math.round(start);
+  const decays = rates.map((rate) => Math.exp(-rate * block));
+  const left = rates.map((rate, t) => tails[t] * Math.exp(-rate * (first + block - 0.5 - start)));
+  for (let from = first, before = sum(tails); from < out.length && tails.length > 0; from += block) {
+    let after = 0;
+    for (let t = 0; t < left.length; t++) {
+      after += left[t];
+      left[t] *= decays[t];
+    }
+    for (let k = from; k < Math.min(from + block, out.length); k++) out[k] += (before - after) / block;
+    before = after;
+  }
+}
+
+/** The first `count` values of each of two real sequences' transforms, out of the transform of one plus j times the other. */
+function separate(both: Float64Array, count: number): Float64Array[] {
+  const a = new Float64Array(2 * count);
+  const b = new Float64Array(2 * count);
+  for (let at = 0; at < 2 * count; at += 2) {
+    const mirror = -at & (both.length - 1);
+    a[at] = (both[at] + both[mirror]) / 2;
+    a[at + 1] = (both[at + 1] - both[mirror + 1]) / 2;
+    b[at] = (both[at + 1] + both[mirror + 1]) / 2;
+    b[at + 1] = (both[mirror] - both[at]) / 2;
+  }
+  return [a, b];
+}
+
+/** Writes taps times their weights to every other value of `packed`, with those before time 0 at its end. */
+function pack(
+  packed: Float64Array,
+  part: number,
+  taps: Float64Array,
+  weights: Float64Array,
+  lead: number,
+): void {
+  for (let k = 0; k < taps.length; k++)
+    packed[2 * ((k - lead) & (taps.length - 1)) + part] = taps[k] * weights[k];
+}
+
+/** Entries of S along a contour, as the transforms of their damped responses. What comes after one period is damped away. */
 function transformAlong(
   impulses: Impulses,
   { period, count, damping }: Contour,
-  columns: readonly number[],
-): {
-  wanted: number[];
-  values: Float64Array[];
-} {
-  const { references, spacing, entries } = impulses;
-  const whole = Math.round(period / spacing);
+  wanted: readonly number[],
+): Float64Array[] {
+  const whole = Math.round(period / impulses.spacing);
   const size = Math.min(whole, nextPowerOfTwo(LEAST_TAPS_A_TURN * count));
-  const merged = whole / size;
-  const lead = Math.ceil(impulses.lead / merged);
-  const weights = new Float64Array(size).map((_, k) => Math.exp((-damping * period * (k - lead)) / size));
-  const wanted = range(entries.length).filter((e) => columns.includes(e % references.length));
+  const layout = { merged: whole / size, lead: Math.ceil((impulses.lead * size) / whole) };
+  const weights = decaying(
+    Math.exp((damping * period * layout.lead) / size),
+    Math.exp((-damping * period) / size),
+    size,
+  );
   const values: Float64Array[] = [];
-  const [taps, packed] = [new Float64Array(2 * size), new Float64Array(2 * size)];
+  const [taps, packed] = [new Float64Array(size), new Float64Array(2 * size)];
   for (let first = 0; first < wanted.length; first += 2) {
-    const pair = wanted.slice(first, first + 2);
-    taps.fill(0);
-    pair.forEach((e, part) => deposit(taps, impulses, entries[e], { part, merged, lead }));
-    for (let at = 0; at < 2 * size; at++)
-      packed[(at - 2 * lead) & (2 * size - 1)] = taps[at] * weights[at >> 1];
-    const both = fourier(packed, "forward");
-    const [a, b] = [new Float64Array(2 * count), new Float64Array(2 * count)];
-    for (let m = 0; m < count; m++) {
-      const mirror = 2 * (-m & (size - 1));
-      a[2 * m] = (both[2 * m] + both[mirror]) / 2;
-      a[2 * m + 1] = (both[2 * m + 1] - both[mirror + 1]) / 2;
-      b[2 * m] = (both[2 * m + 1] + both[mirror + 1]) / 2;
-      b[2 * m + 1] = (both[mirror] - both[2 * m]) / 2;
-    }
-    values.push(a, b);
+    wanted.slice(first, first + 2).forEach((e, part) => {
+      const entry = impulses.entries[e];
+      addTaps(taps.fill(0), entry.taps, impulses.lead, layout);
+      addTails(taps, impulses, entry, layout);
+      pack(packed, part, taps, weights, layout.lead);
+    });
+    values.push(...separate(fourier(packed, "forward"), count));
   }
-  return { wanted, values };
+  return values;
+}
+
+function scatter(pairs: Float64Array, s: Float64Array, offset: number, stride: number): void {
+  for (let from = 0, at = offset; from < pairs.length; from += 2, at += stride) {
+    s[at] = pairs[from];
+    s[at + 1] = pairs[from + 1];
+  }
 }
 
 export function impulseSpectrum(impulses: Impulses): Spectrum {
   const { references, top, spacing, lead, entries } = impulses;
-  const total = (values: ArrayLike<number>): number => Float64Array.from(values).reduce((a, b) => a + b, 0);
   return {
     references,
     top,
     reach: 0.5 / spacing,
     mostPoints: Math.min(MOST.points, MOST.entries / entries.length),
-    atDc: () => Float64Array.from(entries.flatMap(({ taps, tails }) => [total(taps) + total(tails), 0])),
+    atDc: () =>
+      Float64Array.from(entries.flatMap(({ taps, tails }) => [taps.reduce((a, b) => a + b) + sum(tails), 0])),
     periodFor: (least) => spacing * nextPowerOfTwo(Math.max(least / spacing, LEAST_LEADS * lead)),
-    along(contour, columns) {
-      const { wanted, values } = transformAlong(impulses, contour, columns);
+    along(contour, needed) {
+      const n = references.length;
+      const wanted = needed.rows.flatMap((i) => needed.columns.map((j) => i * n + j));
+      const values = transformAlong(impulses, contour, wanted);
       const stride = 2 * entries.length;
       return (first, count) => {
         const s = new Float64Array(count * stride);
-        wanted.forEach((e, w) => {
-          const own = values[w];
-          for (let at = 2 * e, from = 2 * first; at < s.length; at += stride, from += 2) {
-            s[at] = own[from];
-            s[at + 1] = own[from + 1];
-          }
-        });
+        wanted.forEach((e, w) =>
+          scatter(values[w].subarray(2 * first, 2 * (first + count)), s, 2 * e, stride),
+        );
         return s;
       };
     },

@@ -32,7 +32,7 @@ const HALVING_GAIN = 1 / 8;
 /** The even grid has at least so many intervals, and is refined to no more than so many, or entries of S. */
 const GRID = { least: 48, most: 2 ** 15, entries: 2 ** 21 };
 /** The band is extended by at least this factor, or by the smaller one if that would pass so many entries of S. */
-const EXTENSION = { wide: 2, narrow: 1.25, entries: 2 ** 19 };
+const EXTENSION = { wide: 2, narrow: 1.25, entries: 2 ** 17 };
 /** Precursors are kept for so many periods of the band's top, and at most this part of the whole period. */
 const LEAD = { turns: 12, part: 1 / 32 };
 /** Within so many intervals of 0 Hz, slow tails defeat a polynomial. */
@@ -42,8 +42,10 @@ const LARGE_TAIL = 0.05;
 /** A sample within this part of a step of the even grid is on it: files round their frequencies. */
 const SAME = 1e-3;
 const MOST_LOW_SAMPLES = 24;
-/** A lowest sample is replaced if it is so far from where the next ones lead, and that leaves no more than this doubt. */
-const MENDING = { gap: 0.1, doubt: 0.015 };
+/** With fewer samples below the first step, the tails may be off by this part of their bend. A wrong low sample bends them too. */
+const [PINNING_SAMPLES, BEND_DOUBT] = [3, 0.25];
+/** A lowest sample is replaced if it is so far from where the next ones lead, and that leaves no more than this doubt, and this part of what there was. */
+const MENDING = { gap: 0.05, doubt: 0.015, part: 0.25 };
 /** A grid is refined further only while that leaves less than this part of the doubt. */
 const PROGRESS = 0.9;
 
@@ -70,12 +72,12 @@ function evenSamples(network: Network, grid: Float64Array): Network {
 interface Trial {
   readonly impulses: Impulses;
   readonly arrival: number;
-  /** How far its steps move late in the period, and how far it is from the low samples. */
+  /** How far its steps move late in the period, or rest on a guess at the tails; and how far it is from the low samples. */
   readonly drift: number;
   readonly lowError: number;
 }
 
-/** The impulse responses of even samples, with the first late part of the period that is quiet, or else the last. */
+/** The impulse responses of even samples, with the first late part of the period that is quiet, or else the quieter. */
 function transform(even: Network, low: Network, hasDc: boolean): Trial {
   const { ports, references, frequencies } = even;
   const intervals = frequencies.length - 1;
@@ -86,7 +88,7 @@ function transform(even: Network, low: Network, hasDc: boolean): Trial {
   const taps = periodicTaps(ports, extendBand(even, size / 2 + 1), lead);
   const timeConstants = TIME_CONSTANTS.map((tau) => tau * period);
   const from = (lateStart: number): Trial => {
-    const { entries, lowError } = unwrapTails({ taps, lead, period, hasDc, low, lateStart });
+    const { entries, lowError, bend } = unwrapTails({ taps, lead, period, hasDc, low, lateStart });
     const impulses = {
       references,
       top: highestFrequency(even),
@@ -96,10 +98,18 @@ function transform(even: Network, low: Network, hasDc: boolean): Trial {
       entries,
     };
     const arrival = arrivalOf(impulses);
-    return { impulses, arrival, drift: lateDriftOf(impulses, arrival, lateStart), lowError };
+    const guessed = low.frequencies.length < PINNING_SAMPLES ? BEND_DOUBT * bend : 0;
+    return {
+      impulses,
+      arrival,
+      drift: Math.max(guessed, lateDriftOf(impulses, arrival, lateStart)),
+      lowError,
+    };
   };
   const first = from(LATE_STARTS[0]);
-  return first.drift < DOUBT ? first : from(LATE_STARTS[1]);
+  if (first.drift < DOUBT) return first;
+  const second = from(LATE_STARTS[1]);
+  return second.drift < first.drift ? second : first;
 }
 
 /** Tails are known for a period, or for as long as the lowest sample's phase takes to turn by a radian. */
@@ -176,8 +186,12 @@ function mended(network: Network): SampledChannel | undefined {
     return undefined;
   const predicted = predictLowest(network);
   if (largestDistance(predicted.s, network.s) < MENDING.gap) return undefined;
-  const trial = transform(evenSamples(predicted, grid), selectSamples(network, []), false);
-  return trial.drift < MENDING.doubt ? { ...channelOf(trial, 1 / grid[1]), isMended: true } : undefined;
+  const [before, trial] = [network, predicted].map((own) =>
+    transform(evenSamples(own, grid), selectSamples(own, []), false),
+  );
+  return trial.drift < Math.min(MENDING.doubt, MENDING.part * before.drift)
+    ? { ...channelOf(trial, 1 / grid[1]), isMended: true }
+    : undefined;
 }
 
 /**

@@ -10,6 +10,7 @@ import type { Network } from "../../network/network.js";
 import { solve } from "../../numeric/factor.js";
 import { range } from "../../numeric/grid.js";
 import { column, dot, fromRows, type Matrix, maxAbs, multiply, row } from "../../numeric/matrix.js";
+import { decaying } from "../direct/spectrum.js";
 import type { Impulse } from "./impulse.js";
 
 /** In periods. The slow ones are nearly constant over one. */
@@ -69,10 +70,7 @@ function aliasOf(timeConstant: number, size: number): Float64Array {
     timeConstant === Infinity
       ? 1 / size
       : Math.expm1(-1 / (size * timeConstant)) / Math.expm1(-1 / timeConstant);
-  const decay = Math.exp(-1 / (size * timeConstant));
-  const taps = new Float64Array(size);
-  for (let k = 0, value = first; k < size; k++, value *= decay) taps[k] = value;
-  return taps;
+  return decaying(first, Math.exp(-1 / (size * timeConstant)), size);
 }
 
 /** The equations for the areas: late steps, then the real and imaginary parts of each low sample. */
@@ -163,8 +161,18 @@ function fitAreas(
   return found;
 }
 
-/** Each entry without its wrapped tails, and the largest error that is left at a low sample. */
-export function unwrapTails(periodic: Periodic): { entries: Impulse[]; lowError: number } {
+/** How far the step of what wraps round is from a straight line at half the period. That part of it is extrapolated. */
+function bendOf(areas: Float64Array, timeConstants: readonly number[]): number {
+  return Math.abs(
+    dot(
+      areas,
+      Float64Array.from(timeConstants, (tau) => Math.tanh(0.25 / tau) / 2),
+    ),
+  );
+}
+
+/** Each entry without its wrapped tails, the largest error that is left at a low sample, and the largest bend. */
+export function unwrapTails(periodic: Periodic): { entries: Impulse[]; lowError: number; bend: number } {
   const { taps: all, hasDc } = periodic;
   const timeConstants = hasDc ? TIME_CONSTANTS : [...TIME_CONSTANTS, Infinity];
   const aliases = timeConstants.map((tau) => aliasOf(tau, all[0].length));
@@ -178,5 +186,6 @@ export function unwrapTails(periodic: Periodic): { entries: Impulse[]; lowError:
     return { taps, tails: [...areas.subarray(0, TIME_CONSTANTS.length)] };
   });
 
-  return { entries, lowError: maxAbs(fits.map(({ errors }) => maxAbs(errors.subarray(LATE.count)))) };
+  const bend = maxAbs(fits.map(({ areas }) => bendOf(areas, timeConstants)));
+  return { entries, bend, lowError: maxAbs(fits.map(({ errors }) => maxAbs(errors.subarray(LATE.count)))) };
 }

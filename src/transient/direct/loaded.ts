@@ -17,7 +17,8 @@ const [SHORT, OPEN] = [1e-6, 1e12];
 export class LoadedNetwork {
   /** The ports, from 0, that a wave enters. */
   readonly columns: readonly number[];
-  private readonly reflecting: readonly number[];
+  /** Those of them whose ends reflect. */
+  readonly reflecting: readonly number[];
   private readonly conductances: Float64Array;
   private readonly roots: Float64Array;
   /** As (re, im) pairs: each port's Γ, and its incident wave. */
@@ -90,7 +91,8 @@ export class LoadedNetwork {
       const i = reflecting[row];
       const re = gamma[2 * i];
       const im = gamma[2 * i + 1];
-      let [x, y] = [0, 0];
+      let x = 0;
+      let y = 0;
       for (const j of this.columns) {
         const at = 2 * (i * n + j);
         x += s[at] * waves[2 * j] - s[at + 1] * waves[2 * j + 1];

@@ -15,7 +15,12 @@ const LEAST_BAND = { ofTop: 2, ofEdge: 6 };
 /** A run that is too long for one transform goes on in others, each so much longer and narrower than the last. */
 const STAGE_RATIO = 8;
 /** Two stages are compared over this last part of the shorter, and should agree to so many volts. */
-const OVERLAP = { part: 0.1, volts: 1e-3 };
+const OVERLAP = { part: 0.25, volts: 1e-3 };
+/**
+ * Stages of so many points are tried first. They serve if the first lasts so many round trips, which puts a whole one
+ * in the overlap, and each agrees with the next to so many volts.
+ */
+const SHORT_STAGES = { points: 2 ** 15, roundTrips: 4, volts: 2e-4 };
 
 function edgeOf({ ends, probes }: Transient): Edge {
   const moving = ends.flatMap(({ source = [] }) => (source.length > 1 ? [source] : []));
@@ -80,31 +85,57 @@ function splice(early: Waveforms, late: Waveforms): Waveforms {
   };
 }
 
-function ringingWarning(mismatch: number, { stop }: Window): Warning {
-  const [volts, time] = [formatQuantity(mismatch, "V", 2), formatQuantity(stop, "s", 3)];
-  return {
-    code: "ringing-lost",
-    message: `The response still rings by ${volts} at ${time}, and the direct engine follows only its slower part from there. Use a shorter run, a slower edge, or ngspice.`,
-  };
+interface Staged {
+  readonly waveforms: Waveforms;
+  /** Where a stage first disagreed with the next by more than was allowed. */
+  readonly lost?: { readonly volts: number; readonly time: number };
 }
 
-async function runDirect(spectrum: Spectrum, transient: Transient, control: Control): Promise<Simulated> {
-  const edge = edgeOf(transient);
-  const windows = windowsOf(spectrum, edge.rise, transient);
-  const warnings: Warning[] = [];
+async function runStages(
+  spectrum: Spectrum,
+  edge: Edge,
+  windows: readonly Window[],
+  allowed: number,
+  control: Control,
+): Promise<Staged> {
   let waveforms = await transformEdge(spectrum, edge, windows[0], control);
+  let lost: Staged["lost"];
   for (let k = 1; k < windows.length; k++) {
     const late = await transformEdge(spectrum, edge, windows[k], control);
-    const mismatch = mismatchOf(waveforms, late);
-    if (mismatch > OVERLAP.volts && warnings.length === 0)
-      warnings.push(ringingWarning(mismatch, windows[k - 1]));
+    const volts = mismatchOf(waveforms, late);
+    if (volts > allowed) lost ??= { volts, time: windows[k - 1].stop };
     waveforms = splice(waveforms, late);
   }
-  const rest = operatingPoint(spectrum, edge);
-  const voltages = waveforms.voltages.map((values, p) => values.map((value) => value + rest[p]));
-  return { time: waveforms.time, voltages, warnings };
+  return { waveforms, lost };
 }
 
-export function directSimulator(spectrum: Spectrum, control: Control): Simulator {
-  return { engine: "direct", run: (transient) => runDirect(spectrum, transient, control) };
+function ringingWarnings({ lost }: Staged): Warning[] {
+  if (!lost) return [];
+  const [volts, time] = [formatQuantity(lost.volts, "V", 2), formatQuantity(lost.time, "s", 3)];
+  const message = `The response still rings by ${volts} at ${time}, and the direct engine follows only its slower part from there. Use a shorter run, a slower edge, or ngspice.`;
+  return [{ code: "ringing-lost", message }];
+}
+
+/** @param roundTrip - The longest that a wave takes to cross the channel and come back, in seconds. */
+export function directSimulator(spectrum: Spectrum, roundTrip: number, control: Control): Simulator {
+  const run = async (transient: Transient): Promise<Simulated> => {
+    const edge = edgeOf(transient);
+    const whole = windowsOf(spectrum, edge.rise, transient);
+    const short = windowsOf({ ...spectrum, mostPoints: SHORT_STAGES.points }, edge.rise, transient);
+    const triesShort =
+      short[0].stop < whole[0].stop / 2 && short[0].stop > SHORT_STAGES.roundTrips * roundTrip;
+    const quick = triesShort
+      ? await runStages(spectrum, edge, short, SHORT_STAGES.volts, control)
+      : undefined;
+    const staged =
+      quick && !quick.lost ? quick : await runStages(spectrum, edge, whole, OVERLAP.volts, control);
+    const rest = operatingPoint(spectrum, edge);
+    const { time, voltages } = staged.waveforms;
+    return {
+      time,
+      voltages: voltages.map((values, p) => values.map((value) => value + rest[p])),
+      warnings: ringingWarnings(staged),
+    };
+  };
+  return { engine: "direct", run };
 }

@@ -12,6 +12,12 @@ export interface Contour {
 /** S at `count` points of a contour from `first` on, in the layout of a `Network`. */
 export type Sampler = (first: number, count: number) => Float64Array;
 
+/** The ports, from 0, whose outgoing waves matter, and those that a wave enters. */
+export interface Needed {
+  readonly rows: readonly number[];
+  readonly columns: readonly number[];
+}
+
 export interface Spectrum {
   /** The real reference impedance of each port, in ohms. */
   readonly references: readonly number[];
@@ -24,8 +30,8 @@ export interface Spectrum {
   atDc(): Float64Array;
   /** The shortest period that can be sampled, of at least so many seconds. */
   periodFor(least: number): number;
-  /** @param columns - The ports, from 0, that a wave enters. Other columns of S may be left at zero. */
-  along(contour: Contour, columns: readonly number[]): Sampler;
+  /** Entries that are not needed may be left at zero. */
+  along(contour: Contour, needed: Needed): Sampler;
 }
 
 /** The sum of two spectra. The first must take any period, and the second is taken as zero beyond its reach. */
@@ -34,11 +40,11 @@ export function addSpectra(whole: Spectrum, part: Spectrum): Spectrum {
     ...whole,
     mostPoints: Math.min(whole.mostPoints, part.mostPoints),
     periodFor: (least) => part.periodFor(least),
-    along(contour, columns) {
+    along(contour, needed) {
       const reached = Math.min(contour.count, Math.floor(part.reach * contour.period));
       const [large, small] = [
-        whole.along(contour, columns),
-        part.along({ ...contour, count: reached }, columns),
+        whole.along(contour, needed),
+        part.along({ ...contour, count: reached }, needed),
       ];
       return (first, count) => {
         const s = large(first, count);
@@ -56,4 +62,11 @@ export function addSpectra(whole: Spectrum, part: Spectrum): Spectrum {
  */
 export function planckTaper(x: number): number {
   return x <= 0 ? 1 : x >= 1 ? 0 : 1 / (1 + Math.exp(1 / (1 - x) - 1 / x));
+}
+
+/** A geometric progression. */
+export function decaying(first: number, ratio: number, count: number): Float64Array {
+  const values = new Float64Array(count);
+  for (let k = 0, value = first; k < count; k++, value *= ratio) values[k] = value;
+  return values;
 }

@@ -8,7 +8,7 @@ import { checkpoint, type Control } from "../../common/control.js";
 import { fourier, nextPowerOfTwo } from "../../numeric/fourier.js";
 import type { LinearEnd, Waveforms } from "../simulator.js";
 import { LoadedNetwork } from "./loaded.js";
-import { type Contour, planckTaper, type Spectrum } from "./spectrum.js";
+import { type Contour, decaying, planckTaper, type Spectrum } from "./spectrum.js";
 
 /** Every source ramps from time 0 by its swing in volts, over the same `rise` in seconds. */
 export interface Edge {
@@ -48,7 +48,8 @@ async function transfersOf(
 ): Promise<Float64Array[]> {
   const { period, count, damping } = contour;
   const loaded = new LoadedNetwork(spectrum.references, ends);
-  const sample = spectrum.along(contour, loaded.columns);
+  const rows = [...new Set([...loaded.reflecting, ...probes.map((port) => port - 1)])];
+  const sample = spectrum.along(contour, { rows, columns: loaded.columns });
   const size = 2 * ends.length ** 2;
   const batch = Math.ceil((2 * BATCH_ENTRIES) / size);
   const sources = Float64Array.from(swings.flatMap((swing) => [swing, 0]));
@@ -122,13 +123,16 @@ function invertPair(
 }
 
 /** Even times up to `stop`, with the ramp's upper corner and `stop` itself among them. */
-function timesOf(even: Float64Array, rise: number, stop: number): Float64Array {
-  const margin = 1e-6 * even[1];
-  const kept = even.filter((t) => t < stop - margin && (t === 0 || Math.abs(t - rise) > margin));
-  const time = new Float64Array(kept.length + (rise < stop - margin ? 2 : 1)).fill(rise);
-  time.set(kept);
+function timesOf(step: number, rise: number, stop: number): Float64Array {
+  const margin = 1e-6;
+  const count = Math.max(1, Math.ceil(stop / step - margin));
+  const corner = Math.ceil(rise / step);
+  const hasCorner = rise < stop - margin * step && Math.abs(rise / step - Math.round(rise / step)) > margin;
+  const time = new Float64Array(count + (hasCorner ? 2 : 1));
+  for (let k = 0; k < count; k++) time[hasCorner && k >= corner ? k + 1 : k] = k * step;
+  if (hasCorner) time[corner] = rise;
   time[time.length - 1] = stop;
-  return time.sort();
+  return time;
 }
 
 /** The change in each probe's voltage. What passes at once is added exactly, which spares the ramp's corners. */
@@ -146,9 +150,13 @@ export async function transformEdge(
 
   const wanted = Math.min(period / step, OVERSAMPLING.most * contour.count, OVERSAMPLING.longFrom);
   const size = nextPowerOfTwo(Math.max(wanted, OVERSAMPLING.least * contour.count));
-  const even = new Float64Array(Math.floor((stop / period) * size) + 2).map((_, k) => (k * period) / size);
-  const undamping = even.map((t) => (Math.exp(contour.damping * t) * size) / period);
-  const time = timesOf(even, edge.rise, stop);
+
+  const undamping = decaying(
+    size / period,
+    Math.exp((contour.damping * period) / size),
+    Math.floor((stop / period) * size) + 2,
+  );
+  const time = timesOf(period / size, edge.rise, stop);
   const voltages: Float64Array[] = [];
   for (let p = 0; p < transfers.length; p += 2) {
     const pair = invertPair(transfers.slice(p, p + 2), instants.slice(p, p + 2), ramp, size);
