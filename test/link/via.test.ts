@@ -26,7 +26,7 @@ const plain = {
 test("the Bessel functions match their tables, on both sides of the change of method", () => {
   expectWithin(besselI0(complex(1)).re, 1.2660658777520084, 1e-14);
   expectWithin(besselK0(complex(1)).re, 0.42102443824070834, 1e-14);
-  expectWithin(besselK0(complex(12)).re, 2.2008253973114916e-6, 1e-9);
+  expectWithin(besselK0(complex(12)).re, 2.20082539731e-6, 1e-9);
   // K₀(jx) = −(π/2) (Y₀(x) + j J₀(x))
   for (const [x, j0, y0] of [
     [5, -0.1775967713143383, -0.30851762524903376],
