@@ -5,7 +5,9 @@ import { sum } from "../numeric/grid.js";
 import type { BlockFacts, LinkFacts } from "./rows/link.js";
 
 /** In pixels. */
-const BOX = { width: 176, height: 36, gapAcross: 22, gapDown: 34 };
+const BOX = { width: 176, height: 36, gapAcross: 22, gapDown: 48 };
+/** The top of each gap is left to the symbols of ground. */
+const GROUND_HEIGHT = 14;
 const MARGIN = 44;
 const LEAST_WIDTH = 720;
 const MOST_CHARACTERS = 27;
@@ -41,8 +43,8 @@ function depthsOf(blocks: readonly BlockFacts[], starts: readonly string[]): Map
   return depths;
 }
 
-/** Blocks that lead on come first in each row, so that the main path runs straight down the left. */
-function rowsOf(blocks: readonly BlockFacts[], depths: Map<string, number>): BlockFacts[][] {
+/** Blocks that lead furthest, and above all to a port, come first in each row, so that the main path runs straight down the left. */
+function rowsOf({ blocks, ports }: LinkFacts, depths: Map<string, number>): BlockFacts[][] {
   const own = ({ nodes }: BlockFacts): number[] => nodes.flatMap((node) => depths.get(node) ?? []);
   const rowOf = (block: BlockFacts): number => (own(block).length > 0 ? Math.min(...own(block)) : 0);
   const reaches = new Map<BlockFacts, number>();
@@ -51,7 +53,8 @@ function rowsOf(blocks: readonly BlockFacts[], depths: Map<string, number>): Blo
     const next = [...reaches].filter(
       ([other]) => rowOf(other) > rowOf(block) && other.nodes.some((node) => below.includes(node)),
     );
-    reaches.set(block, Math.max(below.length > 0 ? 1 : 0, ...next.map(([, reach]) => reach + 1)));
+    const worth = below.some((node) => ports.includes(node)) ? blocks.length : Math.sign(below.length);
+    reaches.set(block, Math.max(worth, ...next.map(([, reach]) => reach + 1)));
   }
   const rows: BlockFacts[][] = [];
   for (const block of blocks) (rows[rowOf(block)] ??= []).push(block);
@@ -116,7 +119,7 @@ export function drawLink({ blocks, ports }: LinkFacts, starts: readonly number[]
     blocks,
     starts.map((port) => ports[port - 1]),
   );
-  const rows = rowsOf(blocks, depths);
+  const rows = rowsOf({ blocks, ports }, depths);
   const widthOf = (row: readonly BlockFacts[]): number =>
     sum(row.map(() => BOX.width + BOX.gapAcross)) - BOX.gapAcross;
   const widest = Math.max(...rows.map(widthOf));
@@ -134,9 +137,8 @@ export function drawLink({ blocks, ports }: LinkFacts, starts: readonly number[]
     const depth = depths.get(node);
     if (depth === undefined) return own.map(drawGround);
     const level = [...pins.keys()].filter((other) => depths.get(other) === depth).reverse();
-    const y = round(
-      topOfRow(depth) - BOX.gapDown + (BOX.gapDown * (level.indexOf(node) + 1.5)) / (level.length + 2),
-    );
+    const room = BOX.gapDown - GROUND_HEIGHT;
+    const y = round(topOfRow(depth) - room + (room * (level.indexOf(node) + 1)) / (level.length + 1));
     const numbers = ports.flatMap((at, port) => (at === node ? [port + 1] : []));
     return drawNode(own, y, numbers.length > 0 ? `port ${numbers.join(", ")}` : "");
   });

@@ -1,5 +1,5 @@
 /** A link's part of the report: its diagram, each block's share of the loss, and its blocks' names along the TDR. */
-import { formatNumber, formatQuantity } from "../common/text.js";
+import { formatQuantity } from "../common/text.js";
 import { sum } from "../numeric/grid.js";
 import { drawLink } from "./link-drawing.js";
 import type { Block } from "./page.js";
@@ -41,9 +41,11 @@ function lossTable(view: LinkView): Block {
   const cells = (pick: (own: LossShares) => number): string[] =>
     shares.map((own) => {
       const value = Math.abs(pick(own)) < 0.005 ? 0 : pick(own);
-      return `${value.toFixed(2)} dB${value === 0 ? "" : ` (${formatNumber((100 * value) / totalOf(own), 3)} %)`}`;
+      return `${value.toFixed(2)} dB${value === 0 ? "" : ` (${((100 * value) / totalOf(own)).toFixed(1)} %)`}`;
     });
-  const rows = inOrder(view).map((b) => {
+  // Ideal inductors and capacitors neither delay nor absorb; what they cost is in the reflection.
+  const listed = inOrder(view).filter((b) => blocks[b].kind !== "L" && blocks[b].kind !== "C");
+  const rows = listed.map((b) => {
     const { name, description, delay } = blocks[b];
     return [
       name,

@@ -42,7 +42,8 @@ export function coveredBand(link: OpenLink): { from: number; to: number } {
 
 /** Refuses a band that some block's data does not reach over. */
 export function requireCover(link: OpenLink, [from, to]: readonly number[]): void {
-  for (const cover of coversOf(link)) {
+  // The narrowest comes first, so that following the advice is enough.
+  for (const cover of coversOf(link).sort((a, b) => a.to - b.to || b.from - a.from)) {
     if (isInBand(from, cover) && isInBand(to, cover)) continue;
     const advice =
       isInBand(to, cover) || to < cover.from

@@ -100,10 +100,14 @@ export function viaNetwork(circuit: ViaCircuit, frequencies: Float64Array): Netw
   return network;
 }
 
-/** About how long a signal takes between its outermost taps, in seconds. */
-export function viaDelay({ via }: ViaCircuit): number {
-  const path = Math.max(...via.taps) - Math.min(...via.taps) + via.antipad;
-  return (path * indexOf(via)) / SPEED_OF_LIGHT;
+/** Far below any resonance of a stub, in Hz. */
+const DELAY_AT = 1e8;
+
+/** The phase delay from its first tap to its last, in seconds; or with one tap, half that of the reflection. */
+export function viaDelay(circuit: ViaCircuit): number {
+  const { length } = circuit.taps;
+  const { re, im } = entry(scatteringAt(circuit, DELAY_AT), (length - 1) * signalsOf(circuit.via).length, 0);
+  return -Math.atan2(im, re) / (2 * Math.PI * DELAY_AT) / (length === 1 ? 2 : 1);
 }
 
 const indexOf = (via: Via): number => Math.sqrt(permittivityOf(slabsOf(via), SOLVED_AT).re);
