@@ -62,14 +62,22 @@ export function sampleIndex(frequencies: Float64Array, f: number, same = SAME): 
     : undefined;
 }
 
-/** The network at other frequencies within its band. */
-export function interpolateNetwork(network: Network, targets: Float64Array, same = SAME): Network {
+/**
+ * The network at other frequencies within its band.
+ * @param chooseDelays - Gives the delay to take out of each entry.
+ */
+export function interpolateNetwork(
+  network: Network,
+  targets: Float64Array,
+  same = SAME,
+  chooseDelays = delaysOf,
+): Network {
   const { frequencies, references } = network;
   const indices = Array.from(targets, (f) => sampleIndex(frequencies, f, same));
   if (indices.every((k) => k !== undefined))
     return { ...selectSamples(network, indices), frequencies: targets };
   const size = 2 * network.ports ** 2;
-  const delays = delaysOf(network);
+  const delays = chooseDelays(network);
   const slow = advance(network, delays, 1);
   const result = emptyNetwork(targets, references);
   targets.forEach((f, m) => {

@@ -1,7 +1,6 @@
 /** A link as a diagram: it runs downwards from its first ports, with a box for each block and a wire for each node. */
 import { escapeMarkup } from "../common/text.js";
 import { GROUND } from "../network/join-plan.js";
-import { sum } from "../numeric/grid.js";
 import type { BlockFacts, LinkFacts } from "./rows/link.js";
 
 /** In pixels. */
@@ -59,6 +58,26 @@ function rowsOf({ blocks, ports }: LinkFacts, depths: Map<string, number>): Bloc
   const rows: BlockFacts[][] = [];
   for (const block of blocks) (rows[rowOf(block)] ??= []).push(block);
   return Array.from(rows, (row = []) => row.sort((a, b) => (reaches.get(b) ?? 0) - (reaches.get(a) ?? 0)));
+}
+
+/** No block stands left of the one that feeds it, so that a branch keeps to its side. */
+function columnsOf(
+  rows: readonly (readonly BlockFacts[])[],
+  depths: Map<string, number>,
+): Map<BlockFacts, number> {
+  const columns = new Map<BlockFacts, number>();
+  rows.forEach((row, r) => {
+    let free = 0;
+    for (const block of row) {
+      const feeders = (rows[r - 1] ?? []).filter(({ nodes }) =>
+        nodes.some((node) => depths.get(node) === r && block.nodes.includes(node)),
+      );
+      const above = feeders.length > 0 ? Math.min(...feeders.map((own) => columns.get(own) ?? 0)) : 0;
+      columns.set(block, Math.max(free, above));
+      free = Math.max(free, above) + 1;
+    }
+  });
+  return columns;
 }
 
 const round = (value: number): number => Math.round(10 * value) / 10;
@@ -120,14 +139,16 @@ export function drawLink({ blocks, ports }: LinkFacts, starts: readonly number[]
     starts.map((port) => ports[port - 1]),
   );
   const rows = rowsOf({ blocks, ports }, depths);
-  const widthOf = (row: readonly BlockFacts[]): number =>
-    sum(row.map(() => BOX.width + BOX.gapAcross)) - BOX.gapAcross;
-  const widest = Math.max(...rows.map(widthOf));
+  const columns = columnsOf(rows, depths);
+  const widest = Math.max(...columns.values()) * (BOX.width + BOX.gapAcross) + BOX.width;
   const width = Math.max(LEAST_WIDTH, widest + 2 * MARGIN);
   const pins = new Map<string, Point[]>();
   const boxes = rows.flatMap((row, r) =>
-    row.map((block, column) => {
-      const corner = { x: (width - widest) / 2 + column * (BOX.width + BOX.gapAcross), y: topOfRow(r) };
+    row.map((block) => {
+      const corner = {
+        x: (width - widest) / 2 + (columns.get(block) ?? 0) * (BOX.width + BOX.gapAcross),
+        y: topOfRow(r),
+      };
       for (const { node, pin } of pinsOf(block, corner, (own) => depths.get(own) === r))
         pins.set(node, [...(pins.get(node) ?? []), pin]);
       return drawBox(block, corner);

@@ -3,10 +3,11 @@ import { type Control, controlOf } from "../common/control.js";
 import { InputError, type Warning } from "../common/errors.js";
 import { formatError, formatQuantity } from "../common/text.js";
 import { evaluateModel, type Macromodel } from "../macromodel/model/model.js";
-import { delaysOf, interpolateNetwork, sampleIndex } from "../network/interpolate.js";
+import { delaysOf, sampleIndex } from "../network/interpolate.js";
 import { type Network, renormalise, selectSamples } from "../network/network.js";
 import { gains } from "../network/quality.js";
-import { isInBand, mergeSamples, midpoints } from "../network/sweep.js";
+import { ACTIVE_GAIN, type Resampler, resampler } from "../network/resample.js";
+import { isInBand, mergeSamples } from "../network/sweep.js";
 import { extent, range } from "../numeric/grid.js";
 import type { DataInput } from "./input.js";
 import { samplesOf } from "./open-data.js";
@@ -23,17 +24,15 @@ export interface DataSolver {
 const FAINT = 0.03;
 /** The model that continues data to DC is fitted to so many of the lowest samples, or to their first three decades. */
 const LOW_END = { least: 40, most: 200, ratio: 1000 };
-/** Data with more gain than this is an amplifier's, and is not made passive. */
-const ACTIVE = 1.1;
 /** A gap below the data is worth a warning from this part of the data's band. */
 const WIDE_GAP = 0.02;
 /** The rms error between samples that is worth a warning: above a measurement's noise, and 1 % of a through path. */
 const ROUGH = 0.01;
 
-/** The rms over frequency of each entry of a − b. */
-function entrySizes({ ports, frequencies, s }: Network, b?: Float64Array): Float64Array {
+/** The rms over frequency of each entry. */
+function entrySizes({ ports, frequencies, s }: Network): Float64Array {
   const energies = new Float64Array(ports * ports);
-  s.forEach((value, at) => (energies[(at >> 1) % energies.length] += (value - (b?.[at] ?? 0)) ** 2));
+  s.forEach((value, at) => (energies[(at >> 1) % energies.length] += value * value));
   return energies.map((energy) => Math.sqrt(energy / frequencies.length));
 }
 
@@ -46,15 +45,6 @@ function delayOf(network: Network): number {
   return Math.max(0, extent(oneWay)[1]);
 }
 
-/** Half of what is lost on the way to the midpoints and back. */
-function interpolationError(network: Network): number {
-  const { frequencies } = network;
-  if (frequencies.length < 4) return 0;
-  const inner = selectSamples(network, range(frequencies.length).slice(1, -1));
-  const back = interpolateNetwork(interpolateNetwork(network, midpoints(frequencies)), inner.frequencies);
-  return extent(entrySizes(inner, back.s))[1] / 2;
-}
-
 async function fitLowEnd(network: Network, label: string, control: Control): Promise<Macromodel> {
   const { frequencies } = network;
   const within = frequencies.filter((f) => f <= LOW_END.ratio * frequencies[0]).length;
@@ -65,7 +55,7 @@ async function fitLowEnd(network: Network, label: string, control: Control): Pro
   );
   const low = selectSamples(network, range(count));
   const { fitSamples } = await import("../macromodel/fit-samples.js");
-  const passivity = extent(gains(low))[1] > ACTIVE ? "off" : "enforce";
+  const passivity = extent(gains(low))[1] > ACTIVE_GAIN ? "off" : "enforce";
   const fitted = await fitSamples(low, { ...controlOf(control), passivity }).catch((error) => {
     if (!(error instanceof InputError)) throw error;
     const start = formatQuantity(frequencies[0], "Hz", 7);
@@ -78,7 +68,7 @@ async function fitLowEnd(network: Network, label: string, control: Control): Pro
 }
 
 /** What is known of a file's data, for every variant of a link that uses it. */
-const studied = new WeakMap<DataInput, { delay: number; roughness?: number; lowEnd?: Macromodel }>();
+const studied = new WeakMap<DataInput, { delay: number; resampler?: Resampler; lowEnd?: Macromodel }>();
 
 export function dataSolver(input: DataInput, control: Control): DataSolver {
   const known = studied.get(input) ?? { delay: delayOf(samplesOf(input)) };
@@ -91,12 +81,10 @@ export function dataSolver(input: DataInput, control: Control): DataSolver {
     };
   const { network, label } = input;
   const own = network.frequencies;
+  const resampled = (known.resampler ??= resampler(network));
   const isBelow = (f: number): boolean => !isInBand(f, { from: own[0] });
   const solve = async (frequencies: Float64Array): Promise<Network> => {
-    const within = interpolateNetwork(
-      network,
-      frequencies.filter((f) => !isBelow(f)),
-    );
+    const within = resampled.at(frequencies.filter((f) => !isBelow(f)));
     if (!isBelow(frequencies[0])) return within;
     known.lowEnd ??= await fitLowEnd(network, label, control);
     return mergeSamples(
@@ -111,8 +99,9 @@ export function dataSolver(input: DataInput, control: Control): DataSolver {
       found.push({ code: "block-continued", message });
     }
     const between = frequencies.some((f) => !isBelow(f) && sampleIndex(own, f) === undefined);
-    if (between && (known.roughness ??= interpolationError(network)) > ROUGH) {
-      const message = `The samples of ${label} are too far apart for its echoes, or noisy: between them S may be off by ${formatError(known.roughness)} rms. Export it with more points.`;
+    const error = between ? resampled.error(frequencies[frequencies.length - 1]) : 0;
+    if (error > ROUGH) {
+      const message = `The samples of ${label} are too far apart for its echoes, or noisy: between them S may be off by ${formatError(error)} rms. Export it with more points.`;
       found.push({ code: "coarse-block", message });
     }
     return found;

@@ -141,16 +141,22 @@ export async function linkSolver(link: OpenLink, top: number, options: SolverOpt
     solutions.map(({ network }, b) => ({ network, nodes: blocks[b].nodes }));
   const delays = solvers.map(({ delay }) => delay);
   return {
-    link: { ports, blocks: blocks.map((block, b) => factsOf(block, delays[b])) },
+    link: {
+      ports,
+      blocks: blocks.map((block, b) => factsOf(block, delays[b])),
+      ...(link.board && { extracted: true }),
+    },
     flights: [],
     delay: longestFlight(link, delays),
     crossSections: sum([...distinct.values()].map(({ crossSections = 0 }) => crossSections)),
     fieldError: solvers.reduce((most, { fieldError = 0 }) => Math.max(most, fieldError), 0),
     warnings: (frequencies) => {
       const doubts = new Map([...distinct.values()].map((solver) => [solver, solver.warnings(frequencies)]));
+      // A board's extraction tells of a missing return via itself, with its place.
+      const isNew = ({ code }: Warning): boolean => !link.board || code !== "via-no-return";
       return gatherWarnings(
         blocks,
-        solvers.map((solver) => doubts.get(solver) ?? []),
+        solvers.map((solver) => doubts.get(solver)?.filter(isNew) ?? []),
       );
     },
     solveBlocks: async (frequencies) => placed(await solveEach(frequencies)),

@@ -1,7 +1,8 @@
 import { writeFileSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { InputError, solve } from "../../src/index.js";
+import { InputError, solve, study } from "../../src/index.js";
+import { largestDistance } from "../../src/numeric/complex-matrix.js";
 import { readDesign } from "../../src/workflow/open-design.js";
 import { linkFile, wire, writeWire } from "../cases/links.js";
 import { codesOf, failureOf, inRepo, nutl, read, scratch } from "../support/environment.js";
@@ -130,4 +131,45 @@ test("every sample in the manual's page on links opens with no warning", async (
   expect(samples).toHaveLength(3);
   for (const [, text] of samples)
     expect(codesOf(await solve({ text, path: inRepo("sample.yaml") }, { to: 2e10 }))).toEqual([]);
+});
+
+test("a stored link of version 1 gives what it gave", async () => {
+  const { network, link } = await solve(inRepo("test", "fixtures", "version-1", "link.yaml"), {
+    frequencies: [4e9],
+  });
+  expect(link.ports).toEqual(["in.1", "in.2", "trace.1", "trace.2", "probe"]);
+  // To 0.01, which leaves room for a better model of the via.
+  const firstRow = [-0.148, -0.189, 0.018, -0.007, 0.833, -0.217, 0.018, -0.011, 0.158, -0.054];
+  expect(largestDistance(network.s.subarray(0, 10), Float64Array.from(firstRow))).toBeLessThan(0.01);
+});
+
+test("a study varies a link's length and its capacitor", async () => {
+  const limits = [
+    {
+      measure: "insertionLoss",
+      max: [
+        ["1 GHz", "3 dB"],
+        ["2 GHz", "3 dB"],
+      ],
+    },
+  ];
+  const parameters = { reach: { grid: ["10 mm", "50 mm"] }, coupling: { grid: ["1 pF", "1 uF"] } };
+  const chain = [{ input: "wire.json", set: { span: "reach", loss: "200 ohm/m" } }, { C: "coupling" }];
+  const link = linkFile("", {
+    parameters: { reach: "1 mm", coupling: "1 nF" },
+    chain,
+    sweep: { to: "2 GHz" },
+  });
+  const at = scratch({
+    "link.json": link.text,
+    "study.json": JSON.stringify({ version: 1, line: "link.json", parameters, limits, worst: 0 }),
+  });
+  writeWire(at());
+  const {
+    grid,
+    limits: [{ spread }],
+  } = await study(at("study.json"), { output: at("out"), workers: 1 });
+  // 1 pF loses 5.5 dB at 1 GHz, and 2 ohm in series 0.17 dB.
+  expect(grid.map((point) => point.yield)).toEqual([0, 1, 0, 1]);
+  expect(spread.least).toBeCloseTo(20 * Math.log10(1.02), 2);
 });

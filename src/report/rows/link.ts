@@ -20,6 +20,8 @@ export interface LinkFacts {
   /** The node of each port. */
   readonly ports: readonly string[];
   readonly blocks: readonly BlockFacts[];
+  /** Whether its blocks were extracted from a board, not written by the user. */
+  readonly extracted?: boolean;
 }
 
 /** A board has hundreds of blocks, which the JSON lists. Beyond so many, only files are printed. */
@@ -44,7 +46,7 @@ export function designRows(solved: SolveFacts & { readonly link?: LinkFacts }): 
     : "";
   return [
     ["Link", `${plural(blocks.length, "block")}${error}`],
-    ...(blocks.length > MOST_LISTED ? blocks.filter(isFile) : blocks).map((block) => [
+    ...(link.extracted || blocks.length > MOST_LISTED ? blocks.filter(isFile) : blocks).map((block) => [
       `- ${block.name}`,
       `${block.description} at ${wiringOf(block)}`,
     ]),
