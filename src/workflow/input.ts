@@ -39,7 +39,9 @@ export interface OpenLine {
 export interface OpenLink extends Link<BlockInput> {
   /** The names of its parameters. */
   readonly parameters: readonly string[];
-  /** Its through paths and pairs, if the file says them. */
+  /** Keeps the vias' field solutions, which variants of the link share. */
+  readonly cache: FieldCache;
+  /** Its through paths and pairs, if the file or its wiring tells. */
   readonly topology?: Topology;
   /** The copper that it was extracted from, if it is a board's. */
   readonly board?: Extraction;

@@ -191,7 +191,7 @@ function openLink(parsed: Parsed & { kind: "link" }, shelf: Shelf, options: Desi
     label: path,
     files: [...opening.files],
     warnings: distinctWarnings(opening.warnings),
-    link: { blocks, ports, topology, parameters: [...scope.keys()] },
+    link: { blocks, ports, topology, cache: shelf.cache, parameters: [...scope.keys()] },
     sweep: sweepRequest(parsed, sweep && readSweep(sweep, scope), options),
   };
 }

@@ -4,12 +4,13 @@ import { checkpoint } from "../common/control.js";
 import { InputError, requirePositive, type Warning } from "../common/errors.js";
 import { requireNetworkSize } from "../common/limits.js";
 import { formatQuantity, plural } from "../common/text.js";
+import type { FieldCache } from "../field/solve-section.js";
 import { lengthOf } from "../line/line.js";
 import { type LineSolution, SOLVE_TOLERANCE } from "../line/solve.js";
 import { longestFlight } from "../link/graph.js";
 import { type Block, type InputBlock, type Link, type LumpedBlock, pathsOf } from "../link/link.js";
-import { viaCircuit } from "../link/via/circuit.js";
-import { barrelOf, SAME_HEIGHT } from "../link/via/geometry.js";
+import { type ViaCircuit, viaCircuit } from "../link/via/circuit.js";
+import { barrelOf, SAME_HEIGHT, type Via } from "../link/via/geometry.js";
 import { viaDelay, viaNetwork, viaWarnings } from "../link/via/solve.js";
 import { joinNetworks, type PlacedNetwork } from "../network/join.js";
 import { lumpedNetwork } from "../network/lumped.js";
@@ -60,7 +61,15 @@ function keyOf(block: AnyBlock): unknown {
   return JSON.stringify(block.kind === "via" ? block.via : [block.element, block.value]);
 }
 
-async function blockSolver(block: AnyBlock, top: number, options: SolverOptions): Promise<BlockSolver> {
+const circuitFor = (via: Via, cache: FieldCache): ViaCircuit =>
+  cache.get(["via", via], () => viaCircuit(via));
+
+async function blockSolver(
+  block: AnyBlock,
+  cache: FieldCache,
+  top: number,
+  options: SolverOptions,
+): Promise<BlockSolver> {
   if (block.kind === "lumped")
     return {
       delay: 0,
@@ -68,7 +77,7 @@ async function blockSolver(block: AnyBlock, top: number, options: SolverOptions)
       solve: async (frequencies) => ({ network: lumpedNetwork(block, frequencies) }),
     };
   if (block.kind === "via") {
-    const circuit = viaCircuit(block.via);
+    const circuit = circuitFor(block.via, cache);
     return {
       delay: viaDelay(circuit),
       warnings: (frequencies) => viaWarnings(circuit, frequencies[frequencies.length - 1]),
@@ -123,7 +132,7 @@ export async function linkSolver(link: OpenLink, top: number, options: SolverOpt
   for (const [b, block] of blocks.entries()) {
     if (distinct.has(keys[b])) continue;
     await checkpoint(options, "Preparing the blocks", b / blocks.length);
-    distinct.set(keys[b], await named(block, () => blockSolver(block, top, own)));
+    distinct.set(keys[b], await named(block, () => blockSolver(block, link.cache, top, own)));
     entries += block.nodes.length ** 2;
   }
   const solvers = keys.map((key) => distinct.get(key) as BlockSolver);
@@ -178,7 +187,7 @@ async function named<Result>({ name }: AnyBlock, action: () => Promise<Result>):
 
 /** The link with each via as its samples from DC to `top` Hz, so that every block is an R, L or C, or can be fitted. */
 export function circuitOf(
-  { blocks, ports }: OpenLink,
+  { blocks, ports, cache }: OpenLink,
   top: number,
 ): Omit<Link<BlockInput>, "blocks"> & { blocks: (LumpedBlock | InputBlock<BlockInput>)[] } {
   const sampled = new Map<unknown, BlockInput>();
@@ -191,7 +200,7 @@ export function circuitOf(
       label: name,
       files: [],
       warnings: [],
-      network: viaNetwork(viaCircuit(via), fitGrid(Float64Array.of(0, top), 0)),
+      network: viaNetwork(circuitFor(via, cache), fitGrid(Float64Array.of(0, top), 0)),
     };
     sampled.set(keyOf(block), input);
     return { kind: "input", name, nodes, input, paths: pathsOf(block) };

@@ -15,6 +15,8 @@ const STARTERS = {
   coplanar: "starters/coplanar",
   cable: "starters/cable",
   rlgc: "starters/rlgc",
+  "four-layer": "starters/four-layer",
+  "six-layer": "starters/six-layer",
   link: "links/starter",
   check: "starters/check",
   study: "starters/study",
