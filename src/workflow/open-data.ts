@@ -14,9 +14,10 @@ import { type DataInput, type Input, type InputOptions, stemOf } from "./input.j
 
 /** Whether the text of a YAML or JSON file is that of a link, not a line. */
 export function isLinkText(text: string): boolean {
-  return /(^|[{,])[ \t]*["']?(kind["']?\s*:\s*["']?link\b|(blocks|chain)["']?\s*:)/m.test(
-    text.replace(/(^|\s)#.*/g, ""),
-  );
+  const bare = text.replace(/(^|\s)#.*/g, "").replace(/["']/g, "");
+  const has = (key: string): boolean => new RegExp(`(^|[{,])[ \\t]*${key}`, "m").test(bare);
+  // One that lacks its kind is still read as a link, to be told so. A line may have a parameter called blocks.
+  return has("kind\\s*:\\s*link\\b") || (has("(blocks|chain)\\s*:") && !has("segments\\s*:"));
 }
 
 export function kindOf(path: string, text: string): Input["kind"] {

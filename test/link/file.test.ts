@@ -173,3 +173,12 @@ test("a study varies a link's length and its capacitor", async () => {
   expect(grid.map((point) => point.yield)).toEqual([0, 1, 0, 1]);
   expect(spread.least).toBeCloseTo(20 * Math.log10(1.02), 2);
 });
+
+test("a line with a parameter called blocks is a line, and a link that lacks its kind is told so", async () => {
+  const line =
+    "version: 1\nparameters: { blocks: 1 mm }\nsegments: [{ length: blocks, rlgc: { L: [[250 nH/m]], C: [[100 pF/m]] } }]";
+  expect((await solve({ text: line })).link).toBeUndefined();
+  expect((await failureOf(() => solve({ text: "version: 1\nchain: [{ R: 1 }]" }))).message).toMatch(
+    /kind: it is missing/,
+  );
+});
