@@ -37,6 +37,7 @@ export function copperOf(item: List, layers: readonly string[]): number[] {
   const last = layers.length - 1;
   const found = names.flatMap((name) => {
     if (layers.includes(name)) return layers.indexOf(name);
+    if (!name.endsWith(".Cu")) return [];
     const sets: Record<string, number[]> = {
       "*.Cu": range(layers.length),
       "*In.Cu": range(last).slice(1),

@@ -4,14 +4,15 @@ import { errorAt } from "../text.js";
 
 const DECIMAL = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
 
-export class List {
-  /** Its words and strings; the first is the keyword. */
-  readonly words: string[] = [];
-  readonly lists: List[] = [];
+const NONE: readonly List[] = [];
 
+export class List {
+  /** @param words - Its words and strings; the first is the keyword. */
   constructor(
     private readonly file: string,
     readonly line: number,
+    readonly words: readonly string[] = [],
+    readonly lists: readonly List[] = NONE,
   ) {}
 
   get keyword(): string {
@@ -79,33 +80,39 @@ const unescaped = (text: string): string => (text.includes("\\") ? text.replace(
  * @param ignored - Keywords of lists that are checked for their brackets and then dropped, which saves their memory.
  */
 export function parseList(text: string, file: string, ignored: ReadonlySet<string> = new Set()): List {
-  const open = [new List(file, 1)];
+  // The items of all open lists wait on two stacks, so that each list gets arrays of just its own size.
+  const [words, lists]: [string[], List[]] = [[], []];
+  const open: number[] = [];
   let line = 1;
   const damaged = (found: string): never => new List(file, line).damaged(found);
   for (let i = 0; i < text.length; i++) {
     const code = text.charCodeAt(i);
     if (code === NEWLINE) line++;
     if (code <= SPACE) continue;
-    if (open.length === 1 && (code !== OPEN || open[0].lists.length > 0))
+    if (open.length === 0 && (code !== OPEN || lists.length > 0))
       damaged("there is text outside the board's brackets");
-    const current = open[open.length - 1];
-    if (code === OPEN) open.push(new List(file, line));
+    if (code === OPEN) open.push(line, words.length, lists.length);
     else if (code === CLOSE) {
-      open.pop();
-      if (!ignored.has(current.keyword)) open[open.length - 1].lists.push(current);
+      const firstList = open.pop() as number;
+      const firstWord = open.pop() as number;
+      const start = open.pop() as number;
+      const inner = lists.length > firstList ? lists.splice(firstList) : NONE;
+      if (ignored.has(words[firstWord])) words.length = firstWord;
+      else lists.push(new List(file, start, words.splice(firstWord), inner));
     } else if (code === QUOTE) {
       const end = closingQuote(text, i);
       if (end < 0) damaged("a string has no closing quote");
-      current.words.push(unescaped(text.slice(i + 1, end)));
+      words.push(unescaped(text.slice(i + 1, end)));
       i = end;
     } else {
       const end = endOfWord(text, i);
-      current.words.push(text.slice(i, end));
+      words.push(text.slice(i, end));
       i = end - 1;
     }
   }
-  const last = open[open.length - 1];
-  if (open.length > 1)
-    damaged(`the file ends inside ${quote(last.keyword)} of line ${last.line}, so it is cut short`);
-  return last.lists[0] ?? damaged("the file is empty");
+  if (open.length > 0) {
+    const [start, firstWord] = open.slice(-3);
+    damaged(`the file ends inside ${quote(words[firstWord] ?? "")} of line ${start}, so it is cut short`);
+  }
+  return lists[0] ?? damaged("the file is empty");
 }
