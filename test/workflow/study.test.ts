@@ -183,7 +183,7 @@ test("Slurm's jobs get the whole path of ngspice, and an array past the usual li
 
 describe("however a study is run", () => {
   const content = {
-    samples: 200,
+    samples: 300,
     parameters: { z0: { normal: { sigma: "8 %" } } },
     random: { deviation: "5 %", correlation: "2 mm" },
   };
@@ -205,8 +205,8 @@ describe("however a study is run", () => {
     await until(() => existsSync(journal) && read(journal).split("\n").length > 20);
     child.kill("SIGKILL");
     await ended;
-    expect(read(journal).split("\n").length).toBeLessThan(200);
-    appendFileSync(journal, '{"index":199,"val');
+    expect(read(journal).split("\n").length).toBeLessThan(300);
+    appendFileSync(journal, '{"index":299,"val');
     expect(nutl(args(at, "killed")).status).toBe(0);
 
     for (const folder of ["two", "shards", "killed"]) expect(results(at(folder))).toEqual(expected);
