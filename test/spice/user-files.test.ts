@@ -68,6 +68,10 @@ describe.each(engines)("in the %s ngspice", (engine) => {
   });
 });
 
+test("a global node of a deck's only file is not the deck's node of that name", async () => {
+  expect(await resistancesOf([`.global p1\nV1 p1 0 6\n${part("R1 a p1 1")}`])).toEqual([7]);
+});
+
 test("models for ranges of size keep their numbers, and files that share no name are untouched", () => {
   const binned = (vto) => ({ name: "part", text: `.model n.1 nmos vto=${vto}\n${part("M1 a a b b n")}` });
   expect(isolate([binned(1), binned(2)]).text).toMatch(/n_f2\.1 nmos vto=2\n.*\nM1 a a b b n_f2\n/);
@@ -149,6 +153,7 @@ describe("a channel's pins", () => {
   test.each([
     ["p1 p2", "T1 p1 0 p2 0 Z0=50 TD=200p", []],
     ["p1 p1_ref p2 p2_ref", "T1 p1 p1_ref p2 p2_ref Z0=50 TD=200p", []],
+    ["1 2 3", "T1 1 0 2 0 Z0=50 TD=200p", []],
     ["1 2 3 4", "T1 1 2 3 4 Z0=50 TD=200p", ["pins-inferred"]],
     ["1 2 3 4", "T1 1 3 2 4 Z0=50 TD=200p", ["pins-inferred"]],
   ])("%s round %s are the line's two ports", async (pins, cards, codes) => {
