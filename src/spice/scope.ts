@@ -22,8 +22,9 @@ type Names = Map<string, Set<Kind>>;
 /** Words that stand bare on an element's card, or before a bracket, and may also be a parameter's name. */
 const KEYWORDS =
   /^(dc|ac|on|off|poly|value|table|vol|cur|freq|laplace|pulse|pwl|sin|exp|sffm|am|trnoise|trrandom|thermal)$/;
-/** On these cards a key is a parameter's name. On any other it is a device's own. */
-const PARAMETER_CARDS = /^(\.param|\.subckt|\.func|x)/;
+/** On these cards a name before = is a parameter's, as it is in any braces. Elsewhere it is a device's own key. */
+const PARAMETER_CARDS = /^(\.param|\.subckt|\.func|\.if|\.elseif|x)/;
+const BRACES = /(\{.*?\}|'.*?')/;
 const EXPRESSION_CARDS = /^\.(param|func|if|elseif)/;
 const WORD = /[^\s(),=[\]{}'~]+/g;
 const IDENTIFIER = /[a-z_]\w*/g;
@@ -80,7 +81,8 @@ class Renamer {
 
   card(card: string): string {
     const keyword = card.match(WORD)?.[0].toLowerCase() ?? "*";
-    if (keyword.startsWith("*") || keyword.startsWith(".opt")) return this.braces(card, keyword);
+    if (keyword.startsWith("*")) return card;
+    if (keyword.startsWith(".opt")) return this.byBraces(card, (outside) => outside);
     if (EXPRESSION_CARDS.test(keyword))
       return card.slice(0, keyword.length) + this.expression(card.slice(keyword.length), keyword);
     // Words stand before the first key or brace, and expressions from there on.
@@ -93,7 +95,7 @@ class Renamer {
       const isValue = /^[\d.]+$/.test(word) && /^[^.x]/.test(keyword) && at + word.length === card.length;
       return isValue ? word : this.word(word);
     });
-    return words + this.expression(card.slice(split), keyword);
+    return words + this.byBraces(card.slice(split), (outside) => this.expression(outside, keyword));
   }
 
   private is(word: string, kind: Kind): boolean {
@@ -112,10 +114,11 @@ class Renamer {
     return whole === path ? path.replace(/[^.]+/g, (part) => this.word(part)) : whole;
   }
 
-  private braces(card: string, keyword: string): string {
-    return keyword.startsWith("*")
-      ? card
-      : card.replace(/\{.*?\}|'.*?'/g, (inner) => this.expression(inner, ""));
+  private byBraces(text: string, rename: (outside: string) => string): string {
+    return text
+      .split(BRACES)
+      .map((part, i) => (i % 2 === 1 ? this.expression(part, ".param") : rename(part)))
+      .join("");
   }
 
   private expression(text: string, keyword: string): string {

@@ -43,7 +43,7 @@ const DEFINITIONS = [
   (r) => `.global vdd\n.param vdd=${r - 1}\nV1 vdd 0 dc {vdd}\n${part("R1 a vdd 1")}`,
   (r) => `.global p1\nV1 p1 0 ${r - 1}\n${part("R1 a p1 1")}`,
   (r) => part(`R1 a vdd ${r - 1}\nR2 vdd b 1`),
-  (r) => `.param corner=${r}\n${part(".if (corner == " + r + ")\nR1 a b {corner}\n.else\nR1 a b 1\n.endif")}`,
+  (r) => `.param corner=${r}\n${part(".if (corner = " + r + ")\nR1 a b {corner}\n.else\nR1 a b 1\n.endif")}`,
   // A square-law transistor whose drain is its gate carries 1 A at vto + 1.
   (r) => `.model nmos nmos (level=1 kp=2 vto=${r - 1})\n${part("M1 a a b b nmos w=1u l=1u")}`,
 ];
