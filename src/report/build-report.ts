@@ -2,14 +2,20 @@ import type { Warning } from "../common/errors.js";
 import { formatError, plural } from "../common/text.js";
 import type { Network } from "../network/network.js";
 import type { Topology } from "../network/topology.js";
-import type { EyeResult } from "../signal/eye.js";
-import type { StepResult } from "../signal/step.js";
-import type { TdrResult } from "../signal/tdr.js";
-import { drawEye } from "./eye-diagram.js";
-import { type FitFacts, fitRows } from "./rows/fit.js";
-import { type SolveFacts, solveRows } from "./rows/line.js";
-import { eyeRows, stepRows, topologyRows } from "./rows/transient.js";
-import { formatPage, type Page } from "./page.js";
+import type { EyeResult } from "../signal/eye/eye.js";
+import type { StepResult } from "../signal/step/step.js";
+import type { TdrResult } from "../signal/step/tdr.js";
+import type { BoardPicture } from "./board-drawing.js";
+import { boardBlocks, boardMarks } from "./board-section.js";
+import { bathtubPlots, drawEye } from "./eye-diagram.js";
+import { linkBlocks, type LinkView, tdrMarks } from "./link-section.js";
+import { type Block, formatPage, type Page } from "./page.js";
+import { partBlocks, type PartForm } from "./part-plots.js";
+import type { Plot } from "./plot.js";
+import { eyeRows } from "./rows/eye.js";
+import { type FitFacts, fitRows, heldOf } from "./rows/fit.js";
+import { designRows } from "./rows/link.js";
+import { stepRows, topologyRows } from "./rows/transient.js";
 import {
   errorPlot,
   mixedModePlots,
@@ -26,7 +32,10 @@ export interface BuildReport extends FitFacts, Topology {
   readonly tolerance: number;
   readonly toleranceMet: boolean;
   readonly accepted: boolean;
-  readonly solved?: SolveFacts;
+  readonly model: FitFacts["model"] & { readonly immittance?: PartForm };
+  readonly solved?: Parameters<typeof designRows>[0];
+  readonly link?: LinkView;
+  readonly board?: BoardPicture;
   readonly warnings: readonly Warning[];
   /** The samples that were fitted, if there were any; the model at the same frequencies; and the model far beyond. */
   readonly data?: Network;
@@ -38,54 +47,66 @@ export interface BuildReport extends FitFacts, Topology {
   readonly drawings: readonly { readonly title: string; readonly svg: string }[];
 }
 
-function verdictOf({
-  passive,
-  accepted,
-  toleranceMet,
-  maxError,
-  tolerance,
-  warnings,
-}: BuildReport): Page["verdict"] {
-  const accuracy = `${toleranceMet ? "within" : "outside"} the tolerance of ${formatError(tolerance)}: its largest error in S is ${formatError(maxError)}`;
-  const text = `The subcircuit is ${passive ? "passive" : "not passive"}, ${passive === toleranceMet ? "and" : "but"} ${accuracy}.`;
+function accuracyOf(report: BuildReport): { text: string; isGood: boolean } {
+  const { measure = "scattering", toleranceMet, maxError, tolerance } = report;
+  if (measure === "impedance" || measure === "step")
+    return { text: `it holds ${heldOf(report)}`, isGood: true };
+  const side = toleranceMet ? "within" : "outside";
+  const text = `${side} the tolerance of ${formatError(tolerance)}: its largest error in S is ${formatError(maxError)}`;
+  return { text, isGood: toleranceMet };
+}
+
+function verdictOf(report: BuildReport): Page["verdict"] {
+  const { passive, accepted, warnings } = report;
+  const accuracy = accuracyOf(report);
+  const text = `The subcircuit is ${passive ? "passive" : "not passive"}, ${passive === accuracy.isGood ? "and" : "but"} ${accuracy.text}.`;
   if (!passive || !accepted) return { grade: "bad", text };
   return warnings.length > 0
     ? { grade: "doubtful", text: `${text} Note ${plural(warnings.length, "caution")}.` }
     : { grade: "good", text };
 }
 
-export function formatBuildReport(report: BuildReport): string {
-  const { name, source, solved, step, eye, warnings } = report;
+const figuresOf = (groups: readonly (readonly Plot[])[]): Block[] =>
+  groups.filter((plots) => plots.length > 0).map((plots) => ({ plots }));
+
+function frequencyBlocks(report: BuildReport): Block[] {
   const compared = thinCompared({ data: report.data, model: report.fitted });
-  const frequency = [
+  return figuresOf([
     scatteringPlots(compared, report),
     mixedModePlots(compared, report),
     compared.data ? [errorPlot(compared.data, compared.model, report.tolerance)] : [],
     singularValuePlots(compared, report.wide),
-  ];
+  ]);
+}
+
+const eyeBlocks = (eye: EyeResult): Block[] => [
+  { title: "Eye density", svg: drawEye(eye) },
+  { rows: eyeRows(eye) },
+  ...figuresOf([bathtubPlots(eye)]),
+];
+
+export function formatBuildReport(report: BuildReport): string {
+  const { name, source, solved, model, data, step, tdr, eye, link, board, warnings } = report;
+  const facts = [...(solved ? designRows(solved) : []), ...fitRows(report), ...topologyRows(report)];
+  const marks = board ? boardMarks(board) : link && tdrMarks(link);
+  const part = model.immittance ? partBlocks(model.immittance, { data, model: report.fitted }) : [];
   return formatPage({
     title: name,
     subtitle: `SPICE model of ${source}`,
     verdict: verdictOf(report),
     warnings,
     sections: [
-      {
-        title: "Summary",
-        blocks: [
-          { rows: [...(solved ? solveRows(solved) : []), ...fitRows(report), ...topologyRows(report)] },
-          { rows: stepRows(step) },
-        ],
-      },
+      { title: "Summary", blocks: [{ rows: facts }, { rows: stepRows(step) }] },
+      { title: "Board", blocks: board ? boardBlocks(board, tdr) : [] },
+      { title: "Link", blocks: link ? linkBlocks(link) : [] },
       { title: "Geometry", blocks: report.drawings },
-      {
-        title: "Frequency domain",
-        blocks: frequency.filter((plots) => plots.length > 0).map((plots) => ({ plots })),
-      },
+      { title: "Impedance", blocks: part },
+      { title: "Frequency domain", blocks: frequencyBlocks(report) },
       {
         title: "Step and TDR",
-        blocks: [...stepPlots(step), tdrPlot(report.tdr)].map((plot) => ({ plots: [plot] })),
+        blocks: figuresOf([...stepPlots(step), tdrPlot(tdr, marks)].map((plot) => [plot])),
       },
-      { title: "Eye", blocks: eye ? [{ title: "Eye density", svg: drawEye(eye) }, { rows: eyeRows(eye) }] : [] }, // prettier-ignore
+      { title: "Eye", blocks: eye ? eyeBlocks(eye) : [] },
     ],
   });
 }

@@ -2,7 +2,7 @@
 import type { Warning } from "../common/errors.js";
 import { escapeMarkup } from "../common/text.js";
 import { plotLibrary } from "../host/bundled.js";
-import { mountPlots } from "./client.js";
+import { chartOptions, drawMarks, mountPlots } from "./client.js";
 import { type Plot, plotSvg } from "./plot.js";
 
 /** Several plots share one figure, with a menu. A drawing's SVG must be safe already; all other text is escaped here. */
@@ -81,7 +81,7 @@ export function formatPage({ title, subtitle, verdict, warnings, sections }: Pag
 ${body.join("\n")}
 <footer>Drag across a plot to zoom, and double-click to reset. Click a curve's name to switch it on or off. Written by nutl; plots by uPlot (MIT).</footer>
 <script>${library.script}</script>
-<script>(${mountPlots})(uPlot, ${plotSvg}, ${JSON.stringify(groups).replaceAll("<", "\\u003c")});</script>
+<script>(${mountPlots})(uPlot, { plotSvg: ${plotSvg}, chartOptions: ${chartOptions}, drawMarks: ${drawMarks} }, ${JSON.stringify(groups).replaceAll("<", "\\u003c")});</script>
 </body>
 </html>
 `;

@@ -18,6 +18,10 @@ export interface Plot {
   readonly x: readonly number[];
   readonly series: readonly Series[];
   readonly logX?: boolean;
+  /** The values must then be above zero, and both axes are labelled with SI prefixes. */
+  readonly logY?: boolean;
+  /** Named stretches of the x axis. One of no length is a line. */
+  readonly marks?: readonly { readonly label: string; readonly from: number; readonly to: number }[];
   /** Fixed in place of those that fit the data. */
   readonly xRange?: readonly [number, number];
   readonly yRange?: readonly [number, number];
@@ -58,12 +62,13 @@ export function plotSvg(plot: Plot, backdrop?: string): string {
     text.replace(/[&<>"]/g, (character) => `&#${character.charCodeAt(0)};`);
   const shown = plot.series.filter((series) => !series.hidden);
   const warp = (x: number): number => (plot.logX ? Math.log10(x) : x);
+  const lift = (y: number): number => (plot.logY ? Math.log10(y) : y);
   const [x0, x1] = (plot.xRange ?? [plot.x[0], plot.x[plot.x.length - 1]]).map(warp);
   let [low, high] = [Infinity, -Infinity];
   for (const value of shown.flatMap((series) => series.values))
-    if (value !== null) [low, high] = [Math.min(low, value), Math.max(high, value)];
+    if (value !== null) [low, high] = [Math.min(low, lift(value)), Math.max(high, lift(value))];
   const pad = 0.05 * (high - low) || 1;
-  const [y0, y1] = plot.yRange ?? (low <= high ? [low - pad, high + pad] : [0, 1]);
+  const [y0, y1] = plot.yRange?.map(lift) ?? (low <= high ? [low - pad, high + pad] : [0, 1]);
   const px = (x: number): string => (left + ((x - x0) / (x1 - x0 || 1)) * (right - left)).toFixed(1);
   const py = (y: number): string =>
     Math.max(-1e4, Math.min(1e4, top + ((y1 - y) / (y1 - y0)) * height)).toFixed(1);
@@ -76,6 +81,14 @@ export function plotSvg(plot: Plot, backdrop?: string): string {
       Number(((first + i) * step).toPrecision(10)),
     );
   };
+  const label = (tick: number, isLog?: boolean): string => {
+    if (!isLog) return String(tick);
+    const step = plot.logY ? Math.max(-5, Math.min(4, Math.floor(tick / 3 + 1e-9))) : 0;
+    return `${Number((10 ** (tick - 3 * step)).toPrecision(6))}${"fpnµm kMGT"[step + 5].trim()}`;
+  };
+  // Over less than a decade and a half, round numbers take the place of powers of ten.
+  const ticksOf = (from: number, to: number, isLog?: boolean): number[] =>
+    isLog && to - from <= 1.5 ? ticks(10 ** from, 10 ** to).map(Math.log10) : ticks(from, to, isLog ? 1 : 0);
   const text = (
     x: number | string,
     y: number | string,
@@ -90,7 +103,7 @@ export function plotSvg(plot: Plot, backdrop?: string): string {
       .map((y, k) =>
         y === null
           ? ""
-          : `${k === 0 || series.values[k - 1] === null ? "M" : "L"}${px(warp(plot.x[k]))} ${py(y)}`,
+          : `${k === 0 || series.values[k - 1] === null ? "M" : "L"}${px(warp(plot.x[k]))} ${py(lift(y))}`,
       )
       .join("");
   let [keyX, keyY] = [left, top + height + 62];
@@ -102,21 +115,32 @@ export function plotSvg(plot: Plot, backdrop?: string): string {
       keyX += room;
       return `<path d="M${keyX - room} ${keyY - 4}h24" ${stroke(series)}/>${text(keyX - room + 29, keyY, series.label, "start")}`;
     });
+  let labelX = -Infinity;
+  const marks = (plot.marks ?? []).map((mark, i) => {
+    const [from, to] = [mark.from, mark.to].map((x) => Number(px(warp(x))));
+    labelX = Math.max((from + to) / 2, labelX + 12);
+    const band =
+      i % 2
+        ? ""
+        : `<rect x="${from}" y="${top}" width="${(to - from).toFixed(1)}" height="${height}" fill="#000" opacity="0.05"/>`;
+    const name = text(top + 4, -labelX - 2, mark.label, "start", ' transform="rotate(90)" fill="#555"');
+    return `${band}<path d="M${from} ${top}v${height}" stroke="#bbb"/>${name}`;
+  });
   const frame = `x="${left}" y="${top}" width="${right - left}" height="${height}"`;
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${width} ${keyY + 12}" width="${width}" font-family="sans-serif" font-size="12">`,
     '<rect width="100%" height="100%" fill="#fff"/>',
     text(left, 20, plot.title, "start", ' font-size="14" font-weight="bold"'),
-    ...ticks(x0, x1, plot.logX && x1 - x0 > 1.5 ? 1 : 0).map(
+    ...ticksOf(x0, x1, plot.logX).map(
       (x) =>
-        `<path d="M${px(x)} ${top}v${height}" stroke="#e4e4e4"/>${text(px(x), top + height + 16, String(plot.logX ? Number((10 ** x).toPrecision(3)) : x))}`,
+        `<path d="M${px(x)} ${top}v${height}" stroke="#e4e4e4"/>${text(px(x), top + height + 16, label(x, plot.logX))}`,
     ),
-    ...ticks(y0, y1).map(
+    ...ticksOf(y0, y1, plot.logY).map(
       (y) =>
-        `<path d="M${left} ${py(y)}H${right}" stroke="#e4e4e4"/>${text(left - 6, Number(py(y)) + 4, String(y), "end")}`,
+        `<path d="M${left} ${py(y)}H${right}" stroke="#e4e4e4"/>${text(left - 6, Number(py(y)) + 4, label(y, plot.logY), "end")}`,
     ),
     backdrop ? `<image ${frame} preserveAspectRatio="none" href="${backdrop}"/>` : "",
-    `<svg ${frame} viewBox="${left} ${top} ${right - left} ${height}">${shown.map((series) => `<path d="${path(series)}" ${stroke(series)}/>`).join("")}</svg>`,
+    `<svg ${frame} viewBox="${left} ${top} ${right - left} ${height}">${marks.join("")}${shown.map((series) => `<path d="${path(series)}" ${stroke(series)}/>`).join("")}</svg>`,
     `<rect ${frame} fill="none" stroke="#888"/>`,
     text((left + right) / 2, top + height + 36, plot.xLabel),
     text(-top - height / 2, 16, plot.yLabel, "middle", ' transform="rotate(-90)"'),

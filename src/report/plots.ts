@@ -13,8 +13,8 @@ import { farEnd, type Topology } from "../network/topology.js";
 import { largestDistance } from "../numeric/complex-matrix.js";
 import { argMax, extent, linspace, quantile, range, sortedDistinct } from "../numeric/grid.js";
 import { singularValues } from "../numeric/singular.js";
-import type { StepResult } from "../signal/step.js";
-import type { TdrResult } from "../signal/tdr.js";
+import type { StepResult } from "../signal/step/step.js";
+import type { TdrResult } from "../signal/step/tdr.js";
 import { peakChange } from "../signal/waveform.js";
 import { colourOf, type Plot, type Series, unitFor } from "./plot.js";
 
@@ -117,14 +117,22 @@ export function scatteringPlots(compared: Compared, topology: Topology): Plot[] 
   });
 }
 
+const MIXED_ENTRIES = [
+  { label: "Sdd11", to: 1, from: 1 },
+  { label: "Sdd21", to: 2, from: 1 },
+  { label: "Scd21", to: 4, from: 1 },
+  { label: "Scd11", to: 3, from: 1, hidden: true },
+  { label: "Scc21", to: 4, from: 3, hidden: true },
+  { label: "Scc11", to: 3, from: 3, hidden: true },
+];
+
 /** One plot for each pair that has a far end. */
 export function mixedModePlots({ data, model }: Compared, topology: Topology): Plot[] {
   return topology.pairs.slice(0, 16).flatMap((near) => {
     const far = near.map((port) => farEnd(topology, port) ?? 0) as unknown as Pair;
     if (far.some((port) => port < near[0])) return [];
     const modal = { data: data && mixedMode(data, [near, far]), model: mixedMode(model, [near, far]) };
-    const entries = ([["Sdd11", 1, 1], ["Sdd21", 2, 1], ["Scd21", 4, 1], ["Scd11", 3, 1], ["Scc21", 4, 3], ["Scc11", 3, 3]] as const).map(([label, to, from], i) => ({ label, to, from, hidden: i > 2 })); // prettier-ignore
-    return [magnitudePlot(`Mixed mode, pair ${near.join(",")} to ${far.join(",")}`, modal, entries)];
+    return [magnitudePlot(`Mixed mode, pair ${near.join(",")} to ${far.join(",")}`, modal, MIXED_ENTRIES)];
   });
 }
 
@@ -254,13 +262,22 @@ export function stepPlots({ time, voltages, driven, observed }: StepResult): Plo
   ];
 }
 
-export function tdrPlot({ time, impedance, driven, reference, minImpedance, maxImpedance }: TdrResult): Plot {
+/** The view ends this many times later than the last mark. */
+const BEYOND_MARKS = 1.3;
+
+/** @param marks - What lies along the path, in round-trip seconds. */
+export function tdrPlot(tdr: TdrResult, marks: Plot["marks"] = []): Plot {
+  const { time, impedance, driven, reference, minImpedance, maxImpedance } = tdr;
   const plot = timePlot(`TDR at port ${driven.join(",")}`, "Impedance (ohm)", time, [
     { label: "Impedance", values: impedance },
   ]);
+  const { factor } = unitFor(time[time.length - 1], "s");
+  const end = BEYOND_MARKS * factor * Math.max(0, ...marks.map(({ to }) => to));
   return {
     ...plot,
     xLabel: plot.xLabel.replace("Time", "Round-trip time"),
+    marks: marks.map(({ label, from, to }) => ({ label, from: from * factor, to: to * factor })),
+    xRange: end > Math.abs(plot.x[0]) && end < plot.x[plot.x.length - 1] ? [plot.x[0], end] : undefined,
     yRange: maxImpedance > 5 * reference ? [0.9 * minImpedance, 5 * reference] : undefined,
   };
 }

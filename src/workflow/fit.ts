@@ -4,11 +4,11 @@ import { InputError, type Warning } from "../common/errors.js";
 import {
   checkFitOptions,
   FIT_TOLERANCE,
-  fitNetwork,
   type FitOptions,
   type NetworkFit,
   WORST_RMS,
 } from "../macromodel/fit/fit.js";
+import { fitSamples } from "../macromodel/fit-samples.js";
 import type { PartAccuracy } from "../macromodel/immittance/form.js";
 import { evaluateModel, type Macromodel, orderOfModel } from "../macromodel/model/model.js";
 import { type DcResistance, dcResistancesOf } from "../network/dc-resistances.js";
@@ -61,7 +61,8 @@ export interface Fitted {
 const SOLVE_MARGIN = 20;
 
 /** What a model says of its own fit. */
-function findingsOf({ edge, stepError }: Macromodel): Partial<FitResult> {
+function findingsOf({ edge, stepError, immittance }: Macromodel): Partial<FitResult> {
+  if (immittance) return { measure: "impedance", ...immittance.accuracy };
   return edge === undefined ? { measure: "scattering" } : { measure: "step", ...{ stepError } };
 }
 
@@ -108,9 +109,11 @@ async function fitData(
   options: FitOptions,
   solved?: Solved,
 ): Promise<NetworkFit> {
-  const fitWhole = (): Promise<NetworkFit> => fitNetwork(data, options, solved?.flights);
+  const isChannel = input.kind === "line" && options.measure !== "impedance";
+  const fitWhole = (): Promise<NetworkFit> =>
+    fitSamples(data, isChannel ? { ...options, measure: "scattering" } : options, solved?.flights);
   try {
-    if (!isDesign(input)) return await fitWhole();
+    if (!isDesign(input) || options.measure === "impedance") return await fitWhole();
     return await (await import("./fit-design.js")).fitDesign(input, data, options, fitWhole);
   } catch (error) {
     throw error instanceof InputError
@@ -119,17 +122,21 @@ async function fitData(
   }
 }
 
-/** @param rise - Sets the band of a line or link that has no sweep. */
+/**
+ * @param rise - Sets the band of a line or link that has no sweep.
+ * @param known - Its S on the dense grid, if the caller has solved that already.
+ */
 export async function fitInput(
   given: Input,
   options: FitOptions & { workers?: number },
   rise?: number,
+  known?: Solved,
 ): Promise<Fitted> {
   checkFitOptions(options);
   const input = requireKind(given, ...LINEAR);
   if (input.kind === "model")
     return { result: resultOf(input.name, { model: input.model, warnings: input.warnings }, options) };
-  const solved = isDesign(input) ? await solveDesign(input, options, rise) : undefined;
+  const solved = isDesign(input) ? (known ?? (await solveDesign(input, options, rise))) : undefined;
   const data = input.kind === "network" ? input.network : (solved as Solved).network;
   const fitted = await fitData(input, data, options, solved);
   const warnings = [...(solved ?? input).warnings, ...fitted.warnings];

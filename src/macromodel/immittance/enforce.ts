@@ -1,114 +1,59 @@
 /**
  * Makes a form passive at the least cost in weighted misfit. The loss G(ω) is linear in the coefficients, so each
- * direction v in which it is negative gives a linear cut, vᵀ G(ω) v ≥ 0 (Kelley, 1960). The nearest coefficients within
+ * direction v in which it is negative gives a linear cut on vᵀ G(ω) v (Kelley, 1960). The nearest coefficients within
  * all the cuts so far are found, and the search repeats until the proof holds.
+ *
+ * Cuts only approach a curved boundary, so they aim a little beyond it. The spare loss that they ask for is one that a
+ * known, cheap change of the coefficients gives, so it can never cost much.
  */
 import { checkpoint, type Control } from "../../common/control.js";
-import { abs, type Complex } from "../../numeric/complex.js";
 import { solveLower } from "../../numeric/factor.js";
-import { extent, logspace, range, sortedDistinct } from "../../numeric/grid.js";
-import { axpy, column, dot, fromRows, type Matrix, multiply, row, tabulate } from "../../numeric/matrix.js";
+import { range, sortedDistinct } from "../../numeric/grid.js";
+import {
+  axpy,
+  column,
+  dot,
+  fromRows,
+  type Matrix,
+  multiply,
+  row,
+  scaled,
+  tabulate,
+  zeros,
+} from "../../numeric/matrix.js";
 import { NonnegativeQuadratic } from "../../numeric/nonnegative.js";
-import { symmetricEigen } from "../../numeric/symmetric-eigen.js";
-import { diagonalEntry, highPassAt, type Immittance, LEAST, upperEntries } from "./form.js";
+import { highPassAt, type Immittance, upperEntries } from "./form.js";
 import type { Problem, Solved } from "./problem.js";
-import { dominating, exceeds, type LossProof, lossParts, proveLoss, ROUNDING } from "./proof.js";
+import { type LossProof, lossParts, proveLoss } from "./proof.js";
+import { aroundOf, sweepOf, type Violation, violationsOf } from "./violations.js";
 
 const MOST_ROUNDS = 80;
-/** The dual loses digits as its cuts grow parallel, so it starts afresh from where it has got to, this often. */
-const RESTART = 20;
-/** The sweep has so many points a decade, to this factor beyond the poles, and these at so many widths from each. */
-const PER_DECADE = 8;
-const BEYOND = 1e4;
-const WIDTHS = [0, 0.3, 0.6, 1, 1.6, 2.5, 4, 8, 16, 40, 100, 300, 1e3, 1e4];
-/** A cut asks for this part of its violation beyond zero, so that its neighbours are lifted clear too. */
-const OVERSHOOT = 0.05;
-/** The loss is to clear the rounding that the proof allows for by this factor. */
-const CLEARANCE = 8;
-/** A round takes no more cuts than this, the deepest first. */
-const MOST_CUTS = 60;
+/** The cost of the spare loss, as a weighted error at one sample: at least, and as a part of what the cuts have cost. */
+const LEAST_SPARE = 3e-5;
+const SPARE_SHARE = 0.01;
+/** It grows by this factor each round, up to the next part of that cost, since by the late ones only ending matters. */
+const SPARE_GROWTH = 1.2;
+const MOST_SHARE = 0.1;
+/** The dual may leave this part of a cut's rise unmet. It forgets a cut that does not bind once so many are newer. */
+const SLACK = 0.01;
+const MEMORY = 200;
 
-interface Violation {
-  readonly omega: number;
-  /** The weight of each entry on or above the diagonal in vᵀ G v. */
-  readonly shares: Float64Array;
-  /** How much vᵀ G v lacks, where v is scaled so that a diagonal of G is about 1. */
-  readonly depth: number;
-  /** The part of it that is clearance. */
-  readonly clearance: number;
-}
-
-function sweepOf(poles: readonly Complex[]): number[] {
-  const [slowest, fastest] = extent(poles.map(abs));
-  const [from, to] = [slowest / BEYOND, fastest * BEYOND];
-  const around = poles.flatMap(({ re, im }) =>
-    WIDTHS.filter((width) => -re * width < im / 2).flatMap((width) => [im - re * width, im + re * width]),
-  );
-  const spread = logspace(from, to, Math.ceil(PER_DECADE * Math.log10(to / from)));
-  return sortedDistinct([
-    0,
-    ...logspace(from / BEYOND ** 2, from, 9),
-    ...spread,
-    ...around,
-    to * BEYOND ** 2,
-  ]);
-}
-
-/** At each frequency, the directions in which the loss is short of its clearance, the worst first. */
-function violationsAt(form: Immittance, omegas: readonly number[]): Violation[][] {
-  const { branches, coefficients } = form;
-  const n = branches.length;
-  const [entries, parts] = [upperEntries(n), lossParts(branches)];
-  const basis = highPassAt(form.poles, omegas);
-  const values = multiply(basis, coefficients, "AtB");
-  const sizes = tabulate(omegas.length, basis.rows, (k, f) => {
-    const at = f * basis.cols + 2 * k;
-    return ROUNDING * CLEARANCE * (Math.abs(basis.data[at]) + Math.abs(basis.data[at + 1]));
+/**
+ * Coefficients that add loss to each branch at every frequency, and cost 1 for each. Three kinds of function have a
+ * positive real part: the constant, s / (s − p) for a real pole, and s / ((s − p)(s − p*)). Each has an equal cost.
+ */
+function liftOf({ targets }: Problem, { form, solutions }: Solved): Matrix {
+  const entries = upperEntries(form.branches.length);
+  const signs = [...form.poles.flatMap(({ im }) => (im > 0 ? [0, -1] : [1])), 1];
+  const lift = zeros(signs.length, form.branches.length);
+  solutions.forEach(({ functions, factor }, t) => {
+    const [i, j] = entries[targets[t].entry];
+    if (i !== j) return;
+    const shares = Float64Array.from(functions, (f, c) => signs[f] / Math.hypot(...row(factor, c)));
+    const cost = Math.hypot(...multiply(factor, column(shares), "AtB").data);
+    functions.forEach((f, c) => (row(lift, f)[i] = shares[c] / cost));
   });
-  const roundings = multiply(sizes, { ...coefficients, data: coefficients.data.map(Math.abs) });
-  return omegas.map((omega, k) => {
-    const loss = Float64Array.from(
-      parts,
-      ({ part, sign }, e) => sign * values.data[(2 * k + part) * values.cols + e],
-    );
-    const margins = dominating(row(roundings, k), loss, n).map((own, i) => own + LEAST[branches[i].kind] / 4);
-    if (exceeds(loss, margins)) return [];
-    const scales = margins.map((margin, i) => (Math.abs(loss[diagonalEntry(n, i)]) + margin) ** -0.5);
-    const scaled = tabulate(n, n, (i, j) => {
-      const value = loss[diagonalEntry(n, Math.min(i, j)) + Math.abs(i - j)] - (i === j ? margins[i] : 0);
-      return value * scales[i] * scales[j];
-    });
-    const { values: levels, vectors } = symmetricEigen(scaled);
-    return range(n)
-      .reverse()
-      .filter((r) => levels[r] < 0)
-      .map((r) => {
-        const v = row(vectors, r).map((value, i) => value * scales[i]);
-        const shares = Float64Array.from(entries, ([i, j]) => v[i] * v[j] * (i === j ? 1 : 2));
-        return {
-          omega,
-          shares,
-          depth: -levels[r],
-          clearance: dot(
-            v.map((value) => value * value),
-            margins,
-          ),
-        };
-      });
-  });
-}
-
-/** Those at the bottom of each dip, and at every third point of a long one. */
-function worstOf(found: readonly Violation[][]): Violation[] {
-  const depthAt = (k: number): number => found[k]?.[0]?.depth ?? 0;
-  const isBottom = (k: number): boolean => depthAt(k) > depthAt(k - 1) && depthAt(k) >= depthAt(k + 1);
-  const bottoms = found.filter((_, k) => isBottom(k)).flat();
-  const others = found.filter((_, k) => !isBottom(k) && k % 3 === 0).flat();
-  const stride = Math.ceil(others.length / MOST_CUTS);
-  return [
-    ...bottoms.sort((a, b) => b.depth - a.depth).slice(0, MOST_CUTS),
-    ...others.filter((_, k) => k % stride === 0),
-  ];
+  return lift;
 }
 
 /** A row for each violation: how vᵀ G v grows along each coordinate in which the added misfit is a sum of squares. */
@@ -136,12 +81,7 @@ function normalsOf(
   return tabulate(violations.length, stacked.length, (k, c) => stacked[c][k]);
 }
 
-function moved(
-  { targets }: Problem,
-  { solutions }: Solved,
-  from: Immittance,
-  step: Float64Array,
-): Immittance {
+function moved({ targets }: Problem, { form: from, solutions }: Solved, step: Float64Array): Immittance {
   const coefficients = { ...from.coefficients, data: from.coefficients.data.slice() };
   let at = 0;
   solutions.forEach(({ functions, factor }, t) => {
@@ -156,35 +96,32 @@ class Cuts {
   private readonly dual = new NonnegativeQuadratic();
   private normals: Float64Array[] = [];
   private slacks: number[] = [];
-  step: Float64Array | undefined;
+  private step: Float64Array | undefined;
 
   /** @param rises - How much further along each normal the step must go than it does now. */
   add(normals: Matrix, rises: readonly number[]): Float64Array {
-    const step = this.step ?? new Float64Array(normals.cols);
-    const kept = range(this.normals.length).filter(
-      (c) => this.dual.multipliers[c] > 0 || c > this.normals.length - 200,
-    );
-    this.dual.keep(kept);
-    [this.normals, this.slacks] = [kept.map((c) => this.normals[c]), kept.map((c) => this.slacks[c])];
+    const before = this.step ?? new Float64Array(normals.cols);
     const fresh = rises.flatMap((rise, k) => {
       const length = Math.sqrt(dot(row(normals, k), row(normals, k)));
       return length > 0
         ? [{ unit: row(normals, k).map((value) => value / length), rise: rise / length }]
         : [];
     });
-    if (fresh.length === 0) return step;
-    const first = this.normals.length;
-    this.normals.push(...fresh.map(({ unit }) => unit));
-    const gram = multiply(fromRows(this.normals.slice(first)), fromRows(this.normals), "ABt");
-    fresh.forEach(({ unit, rise }, k) => {
-      this.dual.add(row(gram, k).slice(0, first + k + 1), rise + dot(unit, step));
-      this.slacks.push((OVERSHOOT / 4) * rise);
-    });
+    if (fresh.length === 0) return before;
+    const kept = range(this.normals.length).filter(
+      (c) => this.dual.multipliers[c] > 0 || c > this.normals.length - MEMORY,
+    );
+    this.dual.keep(kept);
+    this.normals = [...kept.map((c) => this.normals[c]), ...fresh.map(({ unit }) => unit)];
+    this.slacks = [...kept.map((c) => this.slacks[c]), ...fresh.map(({ rise }) => SLACK * rise)];
+    const gram = multiply(fromRows(this.normals.slice(kept.length)), fromRows(this.normals), "ABt");
+    fresh.forEach(({ unit, rise }, k) =>
+      this.dual.add(row(gram, k).slice(0, kept.length + k + 1), rise + dot(unit, before)),
+    );
     this.dual.solve(this.slacks);
-    this.step = new Float64Array(normals.cols);
-    for (const [c, weight] of this.dual.multipliers.entries())
-      if (weight > 0) axpy(this.step, weight, this.normals[c]);
-    return this.step;
+    const step = new Float64Array(normals.cols);
+    this.dual.multipliers.forEach((weight, c) => weight > 0 && axpy(step, weight, this.normals[c]));
+    return (this.step = step);
   }
 }
 
@@ -193,35 +130,40 @@ export interface Enforced {
   readonly proof: LossProof;
 }
 
-/** The proof in the result fails if the rounds ran out. */
-export async function enforceLoss(problem: Problem, solved: Solved, control: Control): Promise<Enforced> {
-  let omegas = sweepOf(solved.form.poles);
-  let [form, origin, cuts] = [solved.form, solved.form, new Cuts()];
-  for (let round = 0; round < MOST_ROUNDS; round++) {
+/**
+ * The proof in the result fails if the rounds ran out.
+ * @param budget - The root of the weighted squared misfit that may be added. The search gives up beyond it.
+ */
+export async function enforceLoss(
+  problem: Problem,
+  solved: Solved,
+  budget: number,
+  control: Control,
+): Promise<Enforced> {
+  const lift = liftOf(problem, solved);
+  const cuts = new Cuts();
+  let [form, cost, omegas] = [solved.form, 0, sweepOf(solved.form.poles)];
+  for (let round = 0; round < MOST_ROUNDS && cost <= budget; round++) {
     await checkpoint(control, "Making the impedance passive");
-    let violations = worstOf(violationsAt(form, omegas));
+    const growth = SPARE_GROWTH ** round;
+    const spare = scaled(
+      lift,
+      Math.max(LEAST_SPARE * growth ** 0.5, cost * Math.min(MOST_SHARE, SPARE_SHARE * growth)),
+    );
+    let violations = violationsOf(form, omegas, spare);
     if (violations.length === 0) {
       const proof = proveLoss(form);
+      if (proof.passive) return { form, proof };
       const near = proof.violations.filter(Number.isFinite).flatMap((omega) => aroundOf(omegas, omega));
-      violations = worstOf(violationsAt(form, sortedDistinct(near)));
-      if (proof.passive || violations.length === 0) return { form, proof };
       omegas = sortedDistinct([...omegas, ...near]);
+      violations = violationsOf(form, omegas, spare);
+      if (violations.length === 0) return { form, proof };
     }
-    if (round % RESTART === RESTART - 1) [origin, cuts] = [form, new Cuts()];
-    // Late rounds ask for more, since by then the violations are shallow and only speed matters.
-    const overshoot = OVERSHOOT * 2 ** (round / 6);
-    const rises = violations.map(({ depth, clearance }) => depth * (1 + Math.min(2, overshoot)) + clearance);
-    form = moved(problem, solved, origin, cuts.add(normalsOf(problem, solved, violations), rises));
+    const step = cuts.add(
+      normalsOf(problem, solved, violations),
+      violations.map(({ depth }) => depth),
+    );
+    [form, cost] = [moved(problem, solved, step), Math.sqrt(dot(step, step))];
   }
   return { form, proof: proveLoss(form) };
-}
-
-/** A frequency, and points from it to its neighbours in a sweep, among which the bottom of its dip is. */
-function aroundOf(omegas: readonly number[], omega: number): number[] {
-  const above = omegas.find((own) => own > omega) ?? 2 * omega;
-  const below = omegas.findLast((own) => own < omega) ?? 0;
-  return [
-    omega,
-    ...[0.03, 0.1, 0.25, 0.5].flatMap((t) => [omega + t * (above - omega), omega - t * (omega - below)]),
-  ];
 }

@@ -1,9 +1,9 @@
 /** Sampled S-parameters of a part in; the passive form that holds its impedance and loss out. */
 import { type Network, selectSamples as selectNetwork } from "../../network/network.js";
-import { type Complex, complex } from "../../numeric/complex.js";
+import { abs, type Complex, complex } from "../../numeric/complex.js";
 import { orderOf } from "../../numeric/fractions.js";
 import { range, sum } from "../../numeric/grid.js";
-import { type Matrix, row, tabulate, zeros } from "../../numeric/matrix.js";
+import { row, tabulate, zeros } from "../../numeric/matrix.js";
 import { mapEigenvalues } from "../../numeric/symmetric-eigen.js";
 import { accuracyOf, errorsOf, shortfallOf } from "./accuracy.js";
 import { type Layout, layOut, purify } from "./branches.js";
@@ -18,17 +18,10 @@ import {
 } from "./form.js";
 import { hybridOf } from "./hybrid.js";
 import { noiseOf } from "./noise.js";
-import {
-  refine,
-  restraintOf,
-  type Search,
-  searchOrders,
-  spreadSamples,
-  type Trial,
-  tryPoles,
-} from "./order.js";
-import { makeProblem, misfitsOf, type Problem, selectSamples, solveForm } from "./problem.js";
+import { refine, type Search, searchOrders, spreadSamples, type Trial, tryPoles } from "./order.js";
+import { makeProblem, misfitsOf, type Problem, restraintOf, selectSamples, solveForm } from "./problem.js";
 import { proveLoss } from "./proof.js";
+import { stiffen } from "./stiffen.js";
 
 export interface FormOptions extends Search {
   /** Whether the first sample is at 0 Hz and is to be kept. */
@@ -50,8 +43,12 @@ const HURT = 1.3;
 const HARMLESS = 0.1;
 /** So many sets of poles are made passive at most. */
 const MOST_CANDIDATES = 4;
+/** Enforcement counts a change of 100 % outside the samples as an error of this size at one of them, or as the misfit. */
+const LEAST_STIFFNESS = 1e-3;
 /** The coefficients are fitted to at most this many samples, which bounds the time for a dense sweep. */
 const MOST_SAMPLES = 2000;
+/** The chosen poles are moved once more on so many, with none held out. */
+const FINAL_SAMPLES = 500;
 
 /** H(0) from the 0 Hz sample, with the least change that makes it real and strictly passive. */
 function dcOf(dc: Network, { branches }: Layout, enforce: boolean): Float64Array {
@@ -88,7 +85,12 @@ async function finish(
   const samples = selectSamples(problem, spreadSamples(problem.omegas, MOST_SAMPLES));
   const solved = solveForm(problem, samples, poles, restraintOf(misfit, samples));
   const enforced = options.enforce
-    ? await enforceLoss(problem, solved, options)
+    ? await enforceLoss(
+        problem,
+        stiffen(problem, solved, Math.max(LEAST_STIFFNESS, misfit)),
+        Math.sqrt(problem.omegas.length * problem.targets.length) * Math.max(1, misfit),
+        options,
+      )
     : { form: solved.form, proof: proveLoss(solved.form) };
   const responses = responsesAt(enforced.form, problem.omegas);
   const misfits = misfitsOf(problem, responses).data;
@@ -122,11 +124,8 @@ async function finishBest(
   options: FormOptions,
 ): Promise<FittedForm> {
   const [first, ...others] = rank(trials);
-  const all = spreadSamples(problem.omegas, 500 + 4 * orderOf(first.poles));
-  const [kept, moved] = [
-    tryPoles(problem, all, first.poles, first.fitted),
-    refine(problem, all, first.poles, first),
-  ];
+  const all = spreadSamples(problem.omegas, FINAL_SAMPLES + 4 * orderOf(first.poles));
+  const [kept, moved] = [tryPoles(problem, all, first.poles), refine(problem, all, first.poles, first)];
   const top = moved.misfit < kept.misfit / AS_GOOD ? moved : kept;
   const candidates = [
     top,
@@ -155,6 +154,45 @@ function sharpened(before: Problem, after: Problem): number {
   return sum(counts.map(({ length }) => length)) / (2 * before.omegas.length * counts.length);
 }
 
+/** Poles below this part of the band's foot act within it only as a constant would. */
+const BELOW_BAND = 0.2;
+/** The samples themselves show a resistor across a capacitor if it lowers the misfit this many times, and has this share of their loss. */
+const SHOWN = 10;
+const LEAK_SHARE = 0.01;
+
+/**
+ * The layout with a leak for each branch that was taken to block, but whose samples are fitted far better with a
+ * conductance at DC than with poles below the band. Undefined if there is none.
+ */
+function withShownLeaks(
+  problem: Problem,
+  best: Trial,
+  problemOf: (layout: Layout) => Problem,
+): Layout | undefined {
+  const { layout, omegas, responses } = problem;
+  const within = best.poles.filter((pole) => abs(pole) > BELOW_BAND * omegas[0]);
+  const blocking = layout.active.filter((m) => layout.asymptotes[m] === "blocks");
+  if (within.length === best.poles.length || blocking.length === 0) return undefined;
+  const leaking = (branches: readonly number[]): Layout => ({
+    ...layout,
+    asymptotes: layout.asymptotes.map((own, m) => (branches.includes(m) ? "leaks" : own)),
+  });
+  const free = problemOf(leaking(blocking));
+  const trial = refine(free, spreadSamples(omegas, FINAL_SAMPLES), within, best);
+  if (!(SHOWN * trial.misfit < best.misfit)) return undefined;
+  const { coefficients } = solveForm(free, free, trial.poles, restraintOf(trial.misfit, free)).form;
+  const shown = blocking.filter((m) => {
+    const entry = diagonalEntry(layout.branches.length, m);
+    return row(coefficients, coefficients.rows - 1)[entry] > LEAK_SHARE * Math.abs(row(responses, entry)[0]);
+  });
+  return shown.length > 0 ? leaking(shown) : undefined;
+}
+
+/** The search is run again, up to this many times in all, while it changes what is known of the data. */
+const MOST_PASSES = 3;
+/** It has changed that if it has sharpened this share of the weights. */
+const SHARPENED = 0.02;
+
 export async function fitForm(data: Network, options: FormOptions): Promise<FittedForm> {
   const above = selectNetwork(
     data,
@@ -164,16 +202,21 @@ export async function fitForm(data: Network, options: FormOptions): Promise<Fitt
   const sample = options.keepDc ? selectNetwork(data, [0]) : undefined;
   const layout = layOut(network, noise, sample);
   const dc = sample && dcOf(sample, layout, options.enforce);
-  const problemAt = (level: Matrix): Problem => makeProblem(network, level, layout, dc);
-  let problem = problemAt(noise);
-  for (let pass = 0; ; pass++) {
+  let problem = makeProblem(network, noise, layout, dc);
+  for (let pass = 1; ; pass++) {
     const trials = await searchOrders(problem, options);
+    const [best] = rank(trials);
     // On a coarse sweep the response itself passes for noise, until a fit has taken it away.
-    const [{ poles, misfit }] = rank(trials);
-    const { form } = solveForm(problem, problem, poles, restraintOf(misfit, problem));
-    const finer = noiseOf(above, evaluateImmittance(form, data.references, above.frequencies));
-    const next = problemAt(purify(above, finer).noise);
-    if (pass === 2 || !(sharpened(problem, next) > 0.02)) return finishBest(next, trials, options);
+    const { form } = solveForm(problem, problem, best.poles, restraintOf(0, problem));
+    const finer = purify(
+      above,
+      noiseOf(above, evaluateImmittance(form, data.references, above.frequencies)),
+    ).noise;
+    const problemOf = (own: Layout): Problem => makeProblem(network, finer, own, dc);
+    const leaky = pass < MOST_PASSES ? withShownLeaks(problem, best, problemOf) : undefined;
+    const next = problemOf(leaky ?? problem.layout);
+    if (pass === MOST_PASSES || !(leaky || sharpened(problem, next) > SHARPENED))
+      return finishBest(next, trials, options);
     problem = next;
   }
 }

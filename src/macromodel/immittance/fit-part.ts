@@ -10,7 +10,7 @@ import { screenData } from "../fit/screen.js";
 import type { Macromodel } from "../model/model.js";
 import { accuracyOf, errorsOf, shortfallOf } from "./accuracy.js";
 import { fitForm } from "./fit-form.js";
-import { evaluateImmittance, type Immittance, orderOfImmittance, type PartAccuracy } from "./form.js";
+import { evaluateImmittance, orderOfImmittance, type PartAccuracy } from "./form.js";
 import { hybridOf } from "./hybrid.js";
 import { poleResidueOf } from "./pole-residue.js";
 import { doubtsOf, missesOf } from "./warnings.js";
@@ -67,7 +67,7 @@ export async function fitPart(
     tolerance: options.tolerance,
   });
   const fitted = evaluateImmittance(form, references, frequencies);
-  const model: Macromodel & { immittance: Immittance } = {
+  const model: Macromodel = {
     ports,
     ...poleResidueOf(form, references),
     delays: [0],

@@ -5,10 +5,11 @@ import { type Matrix, row, zeros } from "../../numeric/matrix.js";
 
 /** Differences of this order leave a billionth of a response that is sampled 50 times a decade, and all of its noise. */
 const ORDER = 6;
-/** The median of so many differences passes over the few at a resonance. */
-const WINDOW = 24;
-/** The rms of complex Gaussian noise over its median magnitude, 1 / √ln 2. */
-const RMS_PER_MEDIAN = 1.2;
+/** This quantile of so many differences passes over those near a resonance. */
+const SHARE = 0.3;
+const WINDOW = 36;
+/** The rms of complex Gaussian noise over that quantile of its magnitude, by Rayleigh's distribution. */
+const RMS_PER_QUANTILE = (-Math.log(1 - SHARE)) ** -0.5;
 /** Arithmetic leaves this much in any S. */
 const ARITHMETIC = 3e-16;
 
@@ -36,7 +37,7 @@ export function scatterOf(frequencies: Float64Array, responses: Matrix): Matrix 
   const axes = [frequencies, frequencies.map(Math.log)].map(differenceWeights);
   const runs = axes[0].rows;
   const sizes = new Float64Array(runs);
-  const median = ({ data }: Matrix, values: Float64Array, from: number, to: number): number => {
+  const levelOf = ({ data }: Matrix, values: Float64Array, from: number, to: number): number => {
     for (let k = from; k < to; k++) {
       let [re, im] = [0, 0];
       for (let i = 0; i <= ORDER; i++) {
@@ -45,13 +46,15 @@ export function scatterOf(frequencies: Float64Array, responses: Matrix): Matrix 
       }
       sizes[k] = re * re + im * im;
     }
-    return Math.sqrt(quantile(sizes.subarray(from, to), 0.5));
+    return Math.sqrt(quantile(sizes.subarray(from, to), SHARE));
   };
   for (let e = 0; e < responses.rows; e++) {
     for (let first = 0; first < frequencies.length; first += WINDOW / 2) {
       const from = Math.max(0, Math.min(first - (WINDOW / 2 + ORDER) / 2, runs - WINDOW));
-      const levels = axes.map((axis) => median(axis, row(responses, e), from, Math.min(runs, from + WINDOW)));
-      row(scatter, e).fill(RMS_PER_MEDIAN * Math.min(...levels), first, first + WINDOW / 2);
+      const levels = axes.map((axis) =>
+        levelOf(axis, row(responses, e), from, Math.min(runs, from + WINDOW)),
+      );
+      row(scatter, e).fill(RMS_PER_QUANTILE * Math.min(...levels), first, first + WINDOW / 2);
     }
   }
   return scatter;

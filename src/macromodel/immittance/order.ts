@@ -2,11 +2,19 @@
 import { checkpoint, type Control } from "../../common/control.js";
 import { abs, type Complex, complex, times } from "../../numeric/complex.js";
 import { orderOf } from "../../numeric/fractions.js";
-import { argMax, intervalOf, logspace, range, sortedDistinct, sum } from "../../numeric/grid.js";
+import { argMax, intervalOf, logspace, quantile, range, sortedDistinct, sum } from "../../numeric/grid.js";
 import { type Matrix, maxAbs, row } from "../../numeric/matrix.js";
 import { accuracyOf, type Errors, errorsOf, IMPEDANCE_AIM, shortfallOf } from "./accuracy.js";
 import { highPassAt, responsesAt } from "./form.js";
-import { misfitsOf, type Problem, type Samples, selectSamples, solveForm, withSlope } from "./problem.js";
+import {
+  LEAST_RESTRAINT,
+  misfitsOf,
+  type Problem,
+  type Samples,
+  selectSamples,
+  solveForm,
+  withSlope,
+} from "./problem.js";
 import { relocatePoles } from "./vector-fit.js";
 
 /** The constants of the search, by trial on the files and networks of `npm run validate -- parts`. */
@@ -29,9 +37,6 @@ const SEARCH = {
   ampleOrder: 10,
   /** Poles stay within this factor of the band, where the data still says something of them. */
   reach: 300,
-  /** A departure from the restraints of 100 % costs this part of the misfit. */
-  restraint: 0.1,
-  leastRestraint: 1e-8,
 } as const;
 
 /** A set of poles, and how well it does. */
@@ -46,9 +51,6 @@ export interface Trial {
   readonly responses: Matrix;
 }
 
-export const restraintOf = (misfit: number, { omegas }: Samples): number =>
-  Math.max(SEARCH.leastRestraint, SEARCH.restraint * Math.min(1, misfit) * Math.sqrt(omegas.length));
-
 /** About `count` of the samples: half spread evenly by number, and half by decades. */
 export function spreadSamples(omegas: Float64Array, count: number): number[] {
   const last = omegas.length - 1;
@@ -62,18 +64,32 @@ export function spreadSamples(omegas: Float64Array, count: number): number[] {
 const spacingAt = (omegas: Float64Array, omega: number): number =>
   omegas[intervalOf(omegas, omega) + 1] - omegas[intervalOf(omegas, omega)];
 
+/** A resonance is at least as wide as the samples' spacing times the relative noise and this, up to the next part of it. */
+const BLUR = 10;
+const WIDEST_BLUR = 0.3;
+/** A resonance passes for noise in the samples next to it, so the noise is that of so many on each side. */
+const NEIGHBOURS = 48;
+
+/** The usual relative noise near a frequency, of the branch that has least. */
+function noiseNear({ omegas, views }: Problem, omega: number): number {
+  const at = intervalOf(omegas, omega);
+  const near = views.slice(Math.max(0, at - NEIGHBOURS), at + NEIGHBOURS).filter((_, k) => k % 4 === 0);
+  return quantile(
+    near.map((own) => Math.min(...own.map(({ z, noise }) => noise / abs(z) || 1))),
+    0.3,
+  );
+}
+
 /** Makes a pole stable, and keeps it where the samples can hold it. */
-function admit(pole: Complex, { omegas, hasDc, views }: Problem): Complex {
+function admit(pole: Complex, problem: Problem): Complex {
+  const { omegas, hasDc } = problem;
   const [low, top] = [omegas[0], omegas[omegas.length - 1]];
   const size = abs(pole) || Number.MIN_VALUE;
   // With a 0 Hz sample, a corner far below the sweep is pinned from both sides.
   const lowest = low / SEARCH.reach ** (hasDc ? 3 : 1);
   const { re, im } = times(pole, Math.min(Math.max(size, lowest), SEARCH.reach * top) / size);
   // A resonance much narrower than the samples' spacing shows only in their last digits, so noise could invent it.
-  const blur = Math.min(
-    ...views[intervalOf(omegas, im)].map(({ z, noise }) => (10 * noise) / abs(z) || 1),
-    0.3,
-  );
+  const blur = im > 0 ? Math.min(WIDEST_BLUR, BLUR * noiseNear(problem, im)) : 0;
   const narrowest = im > 0 ? Math.max(1e-9 * im, blur * Math.min(im, spacingAt(omegas, im))) : lowest;
   return complex(-Math.max(Math.abs(re), narrowest), im);
 }
@@ -84,14 +100,9 @@ function totalsOf(misfits: Matrix): Float64Array {
   return totals;
 }
 
-export function tryPoles(
-  problem: Problem,
-  indices: readonly number[],
-  poles: readonly Complex[],
-  expected: number,
-): Trial {
+export function tryPoles(problem: Problem, indices: readonly number[], poles: readonly Complex[]): Trial {
   const samples = selectSamples(problem, indices);
-  const { form } = solveForm(problem, samples, poles, restraintOf(expected, samples));
+  const { form } = solveForm(problem, samples, poles, LEAST_RESTRAINT);
   const responses = responsesAt(form, problem.omegas);
   const misfits = misfitsOf(problem, responses);
   const totals = totalsOf(misfits);
@@ -123,17 +134,16 @@ export function refine(
 ): Trial {
   const samples = selectSamples(problem, indices);
   const leaders = leadersOf(samples, before).map((t) => samples.targets[t]);
-  let [poles, expected] = [start, before.fitted];
+  let poles = start;
   let best: Trial | undefined;
   for (let round = 0; round < SEARCH.relocations; round++) {
     const basis = highPassAt(withSlope(poles, problem), samples.omegas);
     poles = relocatePoles(poles, samples.omegas, basis, leaders).map((pole) => admit(pole, problem));
     // The first step only finds the new poles their places.
     if (round === 0) continue;
-    const trial = tryPoles(problem, indices, poles, expected);
+    const trial = tryPoles(problem, indices, poles);
     const gained = !best || trial.fitted < SEARCH.relocationGain * best.fitted;
     if (!best || trial.fitted < best.fitted) best = trial;
-    expected = Math.min(expected, trial.fitted);
     if (!gained) break;
   }
   return best as Trial;
@@ -175,7 +185,7 @@ export interface Search extends Control {
 export async function searchOrders(problem: Problem, search: Search): Promise<Trial[]> {
   const { omegas, layout, frequencies } = problem;
   const peaks: number[] = [];
-  const trials = [tryPoles(problem, trainingOf(problem, 0, peaks), [], 0)];
+  const trials = [tryPoles(problem, trainingOf(problem, 0, peaks), [])];
   for (let stalls = 0, least = Infinity; ;) {
     const last = trials[trials.length - 1];
     const order = orderOf(last.poles);

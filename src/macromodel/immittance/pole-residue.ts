@@ -8,8 +8,10 @@ import { evaluateImmittance, highPassAt, type Immittance, upperEntries } from ".
 import { entriesOf } from "./noise.js";
 import { relocatePoles, solveTargets, type Target } from "./vector-fit.js";
 
-/** The aim for the largest error in S: a hundredth of a microvolt's worth more than any transient resolves. */
+/** The aim for the largest error in S, far below what any transient resolves. Each round beyond the first few relaxes it. */
 const AIM = 1e-7;
+const QUICK_ROUNDS = 5;
+const RELAXATION = 1.6;
 const PER_DECADE = 10;
 /** Samples lie at so many widths from each resonance. */
 const WIDTHS = [0, 0.5, 1.5, 5, 30];
@@ -89,7 +91,7 @@ export function poleResidueOf(form: Immittance, references: readonly number[]): 
   };
   let poles = form.poles;
   let best = { error: Infinity, poles, highPass: zeros(0) };
-  for (let round = 0; round < MOST_ROUNDS && best.error > AIM; round++) {
+  for (let round = 0; round < MOST_ROUNDS; round++) {
     const spread = logspace(from, to, Math.ceil(PER_DECADE * decades) + 2 * orderOf(poles));
     const omegas = sortedDistinct([...spread, ...aroundPoles(poles), ...aroundPoles(form.poles)]);
     const values = sample(form, references, omegas);
@@ -105,7 +107,8 @@ export function poleResidueOf(form: Immittance, references: readonly number[]): 
     const worst = argMax(errors);
     const isStuck = round > 1 && errors[worst] > best.error / 10;
     if (errors[worst] < best.error) best = { error: errors[worst], poles, highPass };
-    if (best.error <= AIM || orderOf(poles) > MOST_ORDER) break;
+    if (best.error <= AIM * RELAXATION ** Math.max(0, round - QUICK_ROUNDS) || orderOf(poles) > MOST_ORDER)
+      break;
     const seeds = range(isStuck ? 1 + Math.floor(orderOf(poles) / 8) : 0).map(() => {
       const peak = argMax(errors);
       errors.fill(0, Math.max(0, peak - 4), peak + 5);

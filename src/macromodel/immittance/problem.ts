@@ -1,13 +1,14 @@
 /** A part's data, arranged for least squares: what is fitted, what is fixed, and what each error counts for. */
 import type { Network } from "../../network/network.js";
-import { abs, type Complex, complex, div } from "../../numeric/complex.js";
+import { abs, type Complex, complex, times } from "../../numeric/complex.js";
+import { entry } from "../../numeric/complex-matrix.js";
 import { orderOf } from "../../numeric/fractions.js";
 import { range } from "../../numeric/grid.js";
 import { type Matrix, row, zeros } from "../../numeric/matrix.js";
 import { LEAST_LOSS, LEAST_TRANSFER, type Reference, viewsAt } from "./accuracy.js";
 import type { Layout } from "./branches.js";
 import { diagonalEntry, highPassAt, type Immittance, LEAST, upperEntries } from "./form.js";
-import { hybridOf } from "./hybrid.js";
+import { hybridOf, invert, matrixAt } from "./hybrid.js";
 import { lossParts } from "./proof.js";
 import { type Solution, solveTargets, type Target } from "./vector-fit.js";
 
@@ -33,9 +34,9 @@ export interface Problem extends Samples, Reference {
 
 /**
  * The term in s, an inductance or a capacitance, is a fraction whose pole lies this many times above the band. That
- * leaves it a Q above 10⁵, and the form with one kind of term and a finite value at infinity.
+ * leaves it a Q above 10⁷, and the form with one kind of term and a finite value at infinity.
  */
-const FAR = 1e5;
+const FAR = 1e7;
 /** The places from the end of the basis of the constant and of that term. */
 const [CONSTANT, SLOPE] = [1, 2];
 /** An error in the loss weighs as a third of the same relative error in the whole, as their aims do. */
@@ -43,19 +44,23 @@ const LOSS_LEEWAY = 3;
 /** Once noise is more than this part of a number, errors are weighed against the noise instead. */
 const NOISE_SHARE = 3e-3;
 
-/** The smaller of each branch's two views at each sample, in H's units: its magnitude and its loss, as pairs. */
-function branchScales({ layout, views }: Reference): Matrix {
-  const scales = zeros(layout.branches.length, 2 * views.length);
-  layout.active.forEach((m, a) =>
-    views.forEach((own, k) => {
-      const values = [own[2 * a].z, own[2 * a + 1].z]
-        .map((z) => (layout.branches[m].kind === "impedance" ? z : div(complex(1), z)))
-        .filter((value) => abs(value) < Infinity);
-      const size = Math.min(...values.map(abs), Number.MAX_VALUE);
-      const loss = LOSS_LEEWAY * Math.min(...values.map(({ re }) => Math.abs(re)));
-      row(scales, m).set([size, Math.min(size, Math.max(loss, LEAST_LOSS * size))], 2 * k);
-    }),
-  );
+/**
+ * For each branch at each sample, the error in its own entry of H that would change some view by 100 %, and that which
+ * would so change some view's loss, as pairs. With D = H⁻¹, an error e in H(j, j) changes D(i, i) by D(i, j)² e.
+ */
+function branchScales({ layout: { branches, active }, responses, views }: Reference): Matrix {
+  const scales = zeros(branches.length, 2 * views.length);
+  views.forEach((_, k) => {
+    const h = matrixAt(branches, responses, k, active);
+    const dual = invert(h);
+    active.forEach((m, j) => {
+      const seen = active.map((_, i) => times(entry(dual, i, i), abs(entry(dual, i, j)) ** -2));
+      const values = [entry(h, j, j), ...seen.filter((value) => abs(value) < Infinity)];
+      const lossOf = (z: Complex): number => Math.max(LOSS_LEEWAY * Math.abs(z.re), LEAST_LOSS * abs(z));
+      const size = Math.min(...values.map(abs));
+      row(scales, m).set([size, Math.min(size, ...values.map(lossOf))], 2 * k);
+    });
+  });
   return scales;
 }
 
@@ -89,6 +94,11 @@ export function makeProblem(network: Network, noise: Matrix, layout: Layout, dc?
   const { branches, active, asymptotes } = layout;
   const { frequencies } = network;
   const hybrid = hybridOf(network, branches, noise);
+  // What stands for an open or a short is not to be fitted away, nor counted as an error.
+  branches.forEach(({ kind }, m) => {
+    const levels = row(hybrid.noise, diagonalEntry(branches.length, m));
+    levels.forEach((level, k) => (levels[k] = Math.hypot(level, LEAST[kind])));
+  });
   const views = range(frequencies.length).map((k) => viewsAt(layout, hybrid.responses, k, hybrid.noise));
   const reference = { ...hybrid, layout, views };
   const scales = branchScales(reference);
@@ -102,7 +112,9 @@ export function makeProblem(network: Network, noise: Matrix, layout: Layout, dc?
       {
         entry,
         isDiagonal: entry === diagonalEntry(branches.length, i),
-        values: row(hybrid.responses, entry).map((value, at) => (at % 2 ? value : value - fixed[entry])),
+        values: row(hybrid.responses, entry).map((value, at) =>
+          at % 2 || !dc ? value : value - fixed[entry],
+        ),
         weights: weightsOf(reference, scales, [i, j], entry),
         without: [...(isFixed ? [CONSTANT] : []), ...(branches[i].kind === branches[j].kind ? [] : [SLOPE])],
       },
@@ -131,6 +143,14 @@ export const withSlope = (poles: readonly Complex[], { omegas }: Samples): Compl
   ...poles,
   complex(-FAR * omegas[omegas.length - 1]),
 ];
+
+/** A departure of 100 % from what is expected outside the band costs this part of the misfit, or at least the next. */
+const RESTRAINT = 0.1;
+export const LEAST_RESTRAINT = 1e-9;
+
+/** @param misfit - The rms that the samples are fitted to. The better they are, the further the model may be trusted. */
+export const restraintOf = (misfit: number, { omegas }: Samples): number =>
+  Math.max(LEAST_RESTRAINT, RESTRAINT * Math.min(1, misfit) * Math.sqrt(omegas.length));
 
 /** Frequencies below the band as parts of its foot, and above it as multiples of its top. */
 const BELOW = [1e-3, 1e-2, 1e-1];

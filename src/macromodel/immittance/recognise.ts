@@ -17,6 +17,8 @@ const LIMITS = {
   /** A part returns more than this of some wave, at this share of those samples. */
   gain: 0.9,
   lossless: 0.2,
+  /** Data that returns more than this, at over a hundredth of its samples, says less of the loss than S can hold. */
+  active: 1.03,
   /** The largest |S(i, j) − S(j, i)| that is taken for an error of measurement. */
   asymmetry: 0.05,
   /** An entry has a phase where it is above this size. */
@@ -27,8 +29,9 @@ const LIMITS = {
   /** A path is a matched line if it passes this much while its phase falls by this many turns. */
   passes: 0.8,
   lag: 0.25,
-  /** A sweep that spans less than this ratio shows a part only if some wave meets an open or a short, within this. */
+  /** A sweep that spans less than this ratio shows a part only if, below so many Hz, some wave meets nearly an open or a short. */
   span: 8,
+  narrowBelow: 10e9,
   openOrShort: 0.3,
 } as const;
 
@@ -81,6 +84,7 @@ function hasLine(network: Network): boolean {
 /** Whether the sweep reaches down to where the network is a few lumped elements. */
 function reachesLumped(network: Network): boolean {
   if (highestFrequency(network) >= LIMITS.span * network.frequencies[0]) return true;
+  if (network.ports > 2 || network.frequencies[0] > LIMITS.narrowBelow) return false;
   const s = sampleAt(network, 0);
   return [1, -1].some((sign) => {
     const pairs = s.pairs.map((value, at) => value - (at % (2 * s.rows + 2) === 0 ? sign : 0));
@@ -102,5 +106,6 @@ export const isReciprocal = (network: Network): boolean =>
 
 export function isPart(network: Network): boolean {
   if (hasLine(network) || !reachesLumped(network) || !isReciprocal(network)) return false;
-  return quantile(gains(someOf(network)), 1 - LIMITS.lossless) > LIMITS.gain;
+  const isLossless = quantile(gains(someOf(network)), 1 - LIMITS.lossless) > LIMITS.gain;
+  return isLossless && quantile(gains(network), 0.99) < LIMITS.active;
 }

@@ -74,7 +74,7 @@ function misfitOfWeight(basis: Matrix, fractions: Matrix, target: Target): Matri
       to[i + 1] = (from[i] * values[i + 1] + from[i + 1] * values[i]) * weights[i + 1];
     }
     // Where the data needs fewer poles than there are, this leaves the spare ones where they stand.
-    if (f < fractions.rows - 1) to[basis.cols + functions.length + f] = RIDGE * Math.sqrt(dot(to, to)) || 1;
+    if (f < fractions.rows - 1) to[basis.cols + functions.length + f] = RIDGE * Math.sqrt(dot(to, to));
   }
   const reduced = triangularise(columns);
   const triangle = zeros(fractions.rows);

@@ -4,7 +4,7 @@ import { formatNumber, formatQuantity } from "../../common/text.js";
 import { abs } from "../../numeric/complex.js";
 import { range } from "../../numeric/grid.js";
 import { IMPEDANCE_AIM, LEAST_LOSS, LOSS_AIM, type View } from "./accuracy.js";
-import type { PartAccuracy } from "./form.js";
+import { LEAST, type PartAccuracy } from "./form.js";
 import type { Problem } from "./problem.js";
 
 /** A number is lost in noise of this part of it. That deserves a remark once it is so at the next share of the samples. */
@@ -33,7 +33,12 @@ export function missesOf(problem: Problem, accuracy: PartAccuracy, cause: string
 export function doubtsOf(problem: Problem): Warning[] {
   const { frequencies, views } = problem;
   const isLost = ({ z, noise }: View): boolean =>
-    noise > LOST * Math.max(z.re, LEAST_LOSS * abs(z)) || z.re < -LEAST_LOSS * abs(z);
+    noise >
+      Math.max(
+        LOST * z.re,
+        LOST * LEAST_LOSS * abs(z),
+        2 * (LEAST.impedance + LEAST.admittance * abs(z) ** 2),
+      ) || z.re < -LEAST_LOSS * abs(z);
   // The branch that the data shows best is the part itself; the others are often only its stray capacitances.
   const lost = range(views[0].length)
     .map((v) => range(views.length).filter((k) => isLost(views[k][v])))
