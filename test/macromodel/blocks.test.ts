@@ -2,12 +2,12 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { evaluateModel, fit, solve } from "../../src/index.js";
 import { fitBlocks, planOfModel } from "../../src/macromodel/blocks/fit-blocks.js";
-import { misfitOf } from "../../src/macromodel/blocks/misfit.js";
+import { excessOf, misfitOf } from "../../src/macromodel/blocks/misfit.js";
 import { piecesOf } from "../../src/macromodel/model/model.js";
 import { gains } from "../../src/network/quality.js";
 import { largestDistance } from "../../src/numeric/complex-matrix.js";
 import { linspace, logspace, range } from "../../src/numeric/grid.js";
-import { maxAbs } from "../../src/numeric/matrix.js";
+import { dot, maxAbs } from "../../src/numeric/matrix.js";
 import { elementCount } from "../../src/spice/subcircuit.js";
 import { busSegment, lineOf } from "../cases/subcircuits.js";
 
@@ -25,6 +25,12 @@ describe("a uniform line", () => {
     const { order, misfit, passive, elements, warnings } = await fitted(lineOf(busSegment(3, 1.2)));
     expect([order, passive, warnings, elements]).toEqual([3, true, [], 132]);
     expect(misfit.maxError).toBeLessThan(6e-5);
+  });
+
+  test("with a loss far below the tolerance keeps its resistance", async () => {
+    const { model } = await fit(lineOf(busSegment(2, 0.2, 0.25)));
+    // S21 of 0.05 ohm in series between 50 ohm ends.
+    expect(evaluateModel(model, [0]).s[2 * 2]).toBeCloseTo(100 / 100.05, 5);
   });
 
   test("grows with its conductors, apart from the transformer", async () => {
@@ -112,6 +118,15 @@ describe("a line of long segments joined by short ones", () => {
     expect(elements).toBeLessThan(1200);
   });
 
+  test("has its blocks fitted more closely where it rings, and reports the errors of the whole", async () => {
+    const line = lineOf(busSegment(2, 0.06, 1, 200), busSegment(2, 0.06, 1, 12), busSegment(2, 0.06, 1, 200));
+    const { model, maxError, rmsError } = await fit(line);
+    const { network } = await solve(line, { frequencies: linspace(0, 1e10, 2001), tolerance: 1e-6 });
+    const gaps = evaluateModel(model, network.frequencies).s.map((value, at) => value - network.s[at]);
+    expect([!!model.joined, maxError < 2e-3]).toEqual([true, true]);
+    expect(rmsError / Math.sqrt((2 * dot(gaps, gaps)) / gaps.length)).toBeCloseTo(1, 0.7);
+  });
+
   test("fits a repeated segment once", async () => {
     const { model, misfit } = await fitted(
       lineOf({ repeat: 3, segments: [busSegment(2, 0.1, 5), busSegment(2, 0.002, 5, 70)] }),
@@ -124,6 +139,12 @@ describe("a line of long segments joined by short ones", () => {
     const { model } = await fit(lineOf(...range(6).map(() => busSegment(1, 0.04, 5, 50))));
     expect(model.joined).toBeUndefined();
   });
+});
+
+test("a weak entry is held to a tenth of its peak, and no closer than a tenth of the tolerance", () => {
+  const excess = (error, peak, holds = true) => excessOf({ errors: [error], peaks: [peak] }, 2e-3, holds);
+  const found = [excess(1e-3, 1), excess(1e-3, 5e-3), excess(1e-3, 1e-6), excess(1e-3, 1e-6, false)];
+  expect(found).toEqual([0.5, 2, 5, 0.5].map((value) => expect.closeTo(value, 9)));
 });
 
 test("a joined model goes into another as its own blocks, and zero ohms make one node of two", async () => {

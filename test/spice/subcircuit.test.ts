@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { evaluateModel, fit, formatSubcircuit, renormalise } from "../../src/index.js";
-import { interpolate, range } from "../../src/numeric/grid.js";
+import { longestStep } from "../../src/macromodel/model/transient.js";
+import { interpolate, linspace, range } from "../../src/numeric/grid.js";
 import { maxAbs } from "../../src/numeric/matrix.js";
 import { largestDistance } from "../../src/numeric/complex-matrix.js";
 import { runAc } from "../../src/spice/deck.js";
@@ -164,6 +165,18 @@ describe("dialects", () => {
       expect(() => netlistOf(model, { simulator: "xyce" })).toThrow("does not work in AC");
     expect(() => netlistOf(plain, { simulator: "spice" })).toThrow("generic, ngspice, xyce");
   });
+});
+
+test("inductors between two pins get one path to the reference, and a time step that follows their resonance", async () => {
+  const blocks = [
+    { kind: "L", value: 2e-9, nodes: [1, 3] },
+    { kind: "C", value: 1e-12, nodes: [3, 0] },
+    { kind: "L", value: 2e-9, nodes: [3, 2] },
+  ];
+  const filter = { ...joined, ports: 2, references: [50, 50], joined: { blocks, ports: [1, 2] } };
+  expect(cardsOf(filter).filter((card) => card[0] === "R")).toEqual(["R4 p1 ref 1e+12"]);
+  const asPoles = (await fit(evaluateModel(filter, linspace(0, 1e10, 101)), { measure: "scattering" })).model;
+  expect(longestStep(filter, 1e-10) / longestStep(asPoles, 1e-10)).toBeCloseTo(1, 1);
 });
 
 test("a pole that a port does not use costs it no element", () => {

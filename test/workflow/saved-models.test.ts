@@ -5,7 +5,7 @@ import { describe, expect, test } from "vitest";
 import { parseModel } from "../../src/formats/model-reader.js";
 import { evaluateModel, fit, formatModel, InputError, step } from "../../src/index.js";
 import { mapPieces } from "../../src/macromodel/model/model.js";
-import { scaled } from "../../src/numeric/matrix.js";
+import { rowRange, scaled } from "../../src/numeric/matrix.js";
 import { fitToFiles } from "../../src/workflow/subcircuit.js";
 import { busSegment, lineOf, modelsOfEachForm, netlistOf } from "../cases/subcircuits.js";
 import { codesOf, failureOf, inRepo, read, scratch } from "../support/environment.js";
@@ -51,7 +51,11 @@ describe("the claim of passivity", () => {
   test("is not made for a pole that grows, an answer before its cause, or a negative resistor", () => {
     const resistor = { kind: "R", value: -75, nodes: [8, 0] };
     for (const model of [
-      { ...plain, poles: plain.poles.map(({ re, im }) => ({ re: -re, im })) },
+      {
+        ...plain,
+        poles: [{ re: 1e9, im: 0 }],
+        coefficients: scaled(rowRange(plain.coefficients, 0, 2), 1e-3),
+      },
       { ...delayed, delays: delayed.delays.map((delay) => -delay) },
       { ...joined, joined: { ...joined.joined, blocks: [...joined.joined.blocks, resistor] } },
     ])
