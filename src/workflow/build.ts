@@ -179,7 +179,10 @@ async function viewsOf(input: Input, result: BuildResult, tdr: TdrResult, contro
   if (input.kind !== "link") return { drawings: [] };
   const { link } = input;
   if (link.board)
-    return { drawings: [], board: (await import("./board-view.js")).viewBoard(link, link.board, tdr) };
+    return {
+      drawings: [],
+      board: (await import("./board-view.js")).viewBoard(link, link.board, tdr, result.step.rise),
+    };
   const { paths, pairs, step, model, eye } = result;
   const options = { ...control, paths, pairs, port: step.driven[0], band: model.band, rate: eye?.rate };
   return { drawings: [], link: await (await import("./link-view.js")).viewLink(link, options) };

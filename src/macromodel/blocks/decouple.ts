@@ -4,8 +4,7 @@
  * The rows of K solve L k = λ C⁻¹ k, so K L Kᵀ and K⁻ᵀ C K⁻¹ are both diagonal, and a lossless line is N separate
  * lines. Loss and dispersion couple the modes again, but weakly. Those that couple too much stay together as a group.
  */
-import type { Network } from "../../network/network.js";
-import { emptyNetwork, selectSamples } from "../../network/network.js";
+import { emptyNetwork, type Network, sampleAt, selectSamples } from "../../network/network.js";
 import { largestDistance } from "../../numeric/complex-matrix.js";
 import { inverse } from "../../numeric/factor.js";
 import { argMax, range } from "../../numeric/grid.js";
@@ -91,13 +90,24 @@ export function turnsOfGroups(turns: Matrix, groups: readonly (readonly number[]
   return fromRows(groups.flat().map((mode) => row(turns, mode)));
 }
 
+/** Errors in S: anywhere, and at the first sample. */
+export interface GroupErrors {
+  readonly most: number;
+  readonly atDc: number;
+}
+
 /** The largest error in the line's own S from leaving out the coupling between groups. */
-function errorOfGroups(turns: Matrix, trial: ModalLine["trial"], groups: readonly number[][]): number {
-  const networks = groups.map((modes) => networkOfGroup(trial.modes, modes));
-  return largestDistance(
-    fromModes(networks, turnsOfGroups(turns, groups), trial.line.references).s,
-    trial.line.s,
-  );
+function errorsOfGroups(
+  turns: Matrix,
+  { line, modes }: ModalLine["trial"],
+  groups: readonly number[][],
+): GroupErrors {
+  const networks = groups.map((group) => networkOfGroup(modes, group));
+  const apart = fromModes(networks, turnsOfGroups(turns, groups), line.references);
+  return {
+    most: largestDistance(apart.s, line.s),
+    atDc: largestDistance(sampleAt(apart, 0).pairs, sampleAt(line, 0).pairs),
+  };
 }
 
 function couplingOf({ ports, s }: Network): Matrix {
@@ -122,7 +132,7 @@ export function decouple(line: Network, choices: readonly Reactances[]): ModalLi
   const tried = choices
     .map(modesOf)
     .map((modes) => ({ ...modes, trial: { line: few, modes: inModes(few, modes) } }));
-  const best = tried[argMax(tried.map(({ turns, trial }) => -errorOfGroups(turns, trial, alone)))];
+  const best = tried[argMax(tried.map(({ turns, trial }) => -errorsOfGroups(turns, trial, alone).most))];
   const network = inModes(line, best);
   return { ...best, network, coupling: couplingOf(network) };
 }
@@ -146,13 +156,15 @@ const COUPLING_STEP = 0.75;
 /** Couplings below this are the field solver's rounding. */
 const NO_COUPLING = 1e-9;
 
-/** The smallest groups whose separation costs the line's S no more than `allowed`, and what it does cost. */
-export function groupModes(line: ModalLine, allowed: number): { groups: number[][]; error: number } {
-  let found = { groups: [] as number[][], error: Infinity };
-  for (let least = 1; found.error > allowed && least > NO_COUPLING; least *= COUPLING_STEP) {
-    const groups = connected(line.coupling, least);
-    if (groups.length !== found.groups.length)
-      found = { groups, error: errorOfGroups(line.turns, line.trial, groups) };
+/** The smallest groups whose separation costs the line's S no more than is allowed, and what it does cost. */
+export function groupModes(line: ModalLine, allowed: GroupErrors): { groups: number[][]; error: number } {
+  let groups: number[][] = [];
+  let errors: GroupErrors = { most: Infinity, atDc: Infinity };
+  for (let least = 1; least > NO_COUPLING; least *= COUPLING_STEP) {
+    const next = connected(line.coupling, least);
+    if (next.length === groups.length) continue;
+    [groups, errors] = [next, errorsOfGroups(line.turns, line.trial, next)];
+    if (errors.most <= allowed.most && errors.atDc <= allowed.atDc) break;
   }
-  return found;
+  return { groups, error: errors.most };
 }

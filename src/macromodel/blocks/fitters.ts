@@ -67,6 +67,11 @@ const COUPLING_SHARE = 0.7;
  * against the fit's. By trial on buses of 3 to 16 traces.
  */
 const COUPLING_WEIGHT = 0.3;
+/**
+ * Modes that are fitted apart miss a few per cent of the resistance of unequal conductors. Asking for DC to be kept
+ * holds them together until only this is left, which is a fit's own margin there.
+ */
+const EXACT_DC = 1e-6;
 
 /** Fits a uniform line in its modes. @param choices - Its L and C at a few frequencies. */
 export function modalFitter(
@@ -75,6 +80,7 @@ export function modalFitter(
   options: FitOptions,
 ): BlockFitter {
   const line = decouple(network, choices);
+  const atDc = options.dc === "keep" ? EXACT_DC : Infinity;
   const fitters = new Map<string, BlockFitter>();
   const fitterOf = (modes: number[]): BlockFitter => {
     const flights = modes.map((mode) => line.flights[mode]).sort((a, b) => a - b);
@@ -84,7 +90,7 @@ export function modalFitter(
     return fitter;
   };
   return async (tolerance) => {
-    const { groups, error } = groupModes(line, COUPLING_SHARE * tolerance);
+    const { groups, error } = groupModes(line, { most: COUPLING_SHARE * tolerance, atDc });
     const fits: BlockFit[] = [];
     for (const modes of groups) fits.push(await fitterOf(modes)(tolerance - COUPLING_WEIGHT * error));
     const modal = { turns: turnsOfGroups(line.turns, groups), groups: fits.map(({ model }) => model) };
