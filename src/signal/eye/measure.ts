@@ -115,30 +115,52 @@ export function maskMarginOf(
   );
 }
 
-/** The eyes from the lowest up, and the phase at the middle of the central one. */
-export function measureEyes(capture: Capture, mask?: Mask): { eyes: Eye[]; middle: number } {
-  const { values, symbols, levels, first, centre, interval } = capture;
-  const [lows, highs, totals] = [Infinity, -Infinity, 0].map((start) =>
-    range(levels).map(() => new Float64Array(PHASES).fill(start)),
-  );
-  const counts = new Float64Array(levels);
-  for (let k = first; k < symbols.length; k++) {
-    const low = lows[symbols[k]];
-    const high = highs[symbols[k]];
-    const total = totals[symbols[k]];
-    counts[symbols[k]]++;
-    for (let p = 0, at = centre + (k - 1) * SAMPLES; p < PHASES; p++, at++) {
-      if (values[at] < low[p]) low[p] = values[at];
-      if (values[at] > high[p]) high[p] = values[at];
-      total[p] += values[at];
+/**
+ * The least and the greatest voltage of each level at each phase. An interval's samples are late phases of one symbol
+ * and early ones of the next, so they are read once, by pairs of symbols.
+ */
+function envelopesOf({ values, symbols, levels, first, centre }: Capture): { lows: Float64Array[]; highs: Float64Array[] } {
+  const width = SAMPLES + 1;
+  // The first and last measured symbols pair with an extra level that stands for none.
+  const [least, most] = [Infinity, -Infinity].map((start) => new Float64Array((levels + 1) ** 2 * width).fill(start));
+  const rowOf = (earlier: number, later: number): number => (earlier * (levels + 1) + later) * width;
+  for (let k = first - 1; k < symbols.length; k++) {
+    const row = rowOf(k < first ? levels : symbols[k], k + 1 < symbols.length ? symbols[k + 1] : levels);
+    for (let p = row, at = centre + k * SAMPLES; p < row + width; p++, at++) {
+      const value = values[at];
+      if (value < least[p]) least[p] = value;
+      if (value > most[p]) most[p] = value;
     }
   }
+  const gather = (pairs: Float64Array, pick: (...all: number[]) => number): Float64Array[] =>
+    range(levels).map((level) =>
+      new Float64Array(PHASES).map((_, p) =>
+        pick(...range(levels + 1).map((other) => pairs[p < SAMPLES ? rowOf(other, level) + p : rowOf(level, other) + p - SAMPLES])),
+      ),
+    );
+  return { lows: gather(least, Math.min), highs: gather(most, Math.max) };
+}
+
+function meanOf({ values, symbols, first, centre }: Capture, level: number, phase: number): number {
+  let [total, count] = [0, 0];
+  for (let k = first; k < symbols.length; k++) {
+    if (symbols[k] !== level) continue;
+    total += values[centre + (k - 1) * SAMPLES + phase];
+    count++;
+  }
+  return total / count;
+}
+
+/** The eyes from the lowest up, and the phase at the middle of the central one. */
+export function measureEyes(capture: Capture, mask?: Mask): { eyes: Eye[]; middle: number } {
+  const { levels, interval } = capture;
+  const { lows, highs } = envelopesOf(capture);
   const middles: number[] = [];
   const eyes = range(levels - 1).map((eye) => {
     const floor = range(PHASES).map((p) => Math.max(...highs.slice(0, eye + 1).map((own) => own[p])));
     const ceiling = range(PHASES).map((p) => Math.min(...lows.slice(eye + 1).map((own) => own[p])));
     const best = argMax(floor.map((low, p) => ceiling[p] - low));
-    const threshold = sum([eye, eye + 1].map((level) => totals[level][best] / counts[level])) / 2;
+    const threshold = sum([eye, eye + 1].map((level) => meanOf(capture, level, best))) / 2;
     const { height, width, from, to } = openingOf(floor, ceiling, threshold, interval);
     const middle = width > 0 ? (from + to) / 2 : SAMPLES;
     middles.push(Math.round(middle));

@@ -2,14 +2,8 @@
 import { argMax, range, sum } from "../../numeric/grid.js";
 import { centreOf, SAMPLES } from "../pulse.js";
 import type { Receiver } from "../receiver/receiver.js";
-import { cursorsAt, NO_TAPS } from "../receiver/sampler.js";
+import { cursorsAt, NO_TAPS, sizeOf } from "../receiver/sampler.js";
 import { type Opening, openingOf } from "./measure.js";
-
-function sizeOf(cursors: Float64Array): number {
-  let total = 0;
-  for (let n = 0; n < cursors.length; n++) total += Math.abs(cursors[n]);
-  return total;
-}
 
 /** The eye that the worst pattern of all leaves: every other cursor takes its most harmful value. */
 export function worstCase({ received, dfe }: Pick<Receiver, "received" | "dfe">, levels: number): Opening {

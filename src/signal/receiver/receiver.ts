@@ -1,5 +1,6 @@
 /** A receiver set up for its channel: the equalisers chosen and applied, the sampling time found, and the DFE set. */
 import type { Control } from "../../common/control.js";
+import { maxAbs } from "../../numeric/matrix.js";
 import { type Ctle, equalise, type Equalisers } from "../eye/equalise.js";
 import { centreOf, type PulseResponse, SAMPLES, scalePulse } from "../pulse.js";
 import type { Criterion } from "./openings.js";
@@ -59,6 +60,19 @@ function receive(
   return { received, sign };
 }
 
+/** A search leaves out late echoes whose rms is less than this part of the victim's peak. They do not move its best. */
+const SEARCH_FLOOR = 1e-3;
+
+function withoutTails({ lanes, far, near }: Pulses): Pulses {
+  const budget = SAMPLES * (SEARCH_FLOOR * maxAbs(lanes[0].values)) ** 2;
+  const trim = ({ interval, values }: PulseResponse): PulseResponse => {
+    let end = values.length;
+    for (let energy = 0; end > SAMPLES && energy < budget; ) energy += values[--end] ** 2;
+    return { interval, values: values.subarray(0, Math.ceil(end / SAMPLES) * SAMPLES) };
+  };
+  return { lanes: lanes.map(trim), far: far.map(trim), near: near.map(trim) };
+}
+
 async function chooseEqualisers(
   pulses: Pulses,
   options: ReceiverOptions,
@@ -68,12 +82,13 @@ async function chooseEqualisers(
   const { ffe, ctle, ffeSpan = [1, 1] } = options;
   if (ffe !== "auto" && ctle !== "auto") return { ffe, ctle };
   const given = ffe === "auto" ? undefined : ffe;
+  const short = withoutTails(pulses);
   const search = {
     criterion,
     ctles: ctle === "auto" ? ctleFamily(pulses.lanes[0].interval) : [ctle],
     span: ffe === "auto" ? ffeSpan : ([0, 0] as const),
     receive: (own: Ctle | undefined) =>
-      receive(pulses, { ffe: given, ctle: own }, criterion.dfe.length).received,
+      receive(short, { ffe: given, ctle: own }, criterion.dfe.length).received,
   };
   const found = await searchEqualisers(search, control);
   return { ffe: found.ffe ?? given, ctle: found.ctle };

@@ -1,6 +1,7 @@
 /** What a receiver's sampler sees of the victim and its aggressors. Times are in samples of the pulses. */
 import { argMax, range } from "../../numeric/grid.js";
 import { dot } from "../../numeric/matrix.js";
+import { applyTaps } from "../eye/equalise.js";
 import { lengthOf, type PulseResponse, SAMPLES } from "../pulse.js";
 
 /** The pulses at a receiver. */
@@ -30,9 +31,13 @@ export interface Cursors {
   readonly crosstalk: readonly Float64Array[];
 }
 
+/** @param phase - From 0 up to an interval. */
 function cursorsAtPhase(pulse: PulseResponse, phase: number): Float64Array {
+  const { values } = pulse;
   const cursors = new Float64Array(lengthOf(pulse));
-  for (let n = 0; n < cursors.length; n++) cursors[n] = valueAt(pulse, n * SAMPLES + phase);
+  const part = phase - Math.floor(phase);
+  for (let n = 0, i = Math.floor(phase); i + 1 < values.length; n++, i += SAMPLES)
+    cursors[n] = values[i] + part * (values[i + 1] - values[i]);
   return cursors;
 }
 
@@ -42,6 +47,13 @@ function valueAt({ values }: PulseResponse, time: number): number {
   return i < 0 || i + 1 >= values.length ? 0 : values[i] + (time - i) * (values[i + 1] - values[i]);
 }
 
+/** The sum of their magnitudes. */
+export function sizeOf(cursors: Float64Array): number {
+  let total = 0;
+  for (let n = 0; n < cursors.length; n++) total += Math.abs(cursors[n]);
+  return total;
+}
+
 /** The cursors at the phase that has the most energy. */
 export function worstCursors(pulse: PulseResponse): Float64Array {
   const phases = range(SAMPLES).map((phase) => cursorsAtPhase(pulse, phase));
@@ -49,11 +61,9 @@ export function worstCursors(pulse: PulseResponse): Float64Array {
 }
 
 function convolve(cursors: Float64Array, taps: readonly number[]): Float64Array {
-  const out = new Float64Array(cursors.length + taps.length - 1);
-  taps.forEach((tap, j) => {
-    for (let n = 0; n < cursors.length; n++) out[n + j] += tap * cursors[n];
-  });
-  return out;
+  const longer = new Float64Array(cursors.length + taps.length - 1);
+  longer.set(cursors);
+  return applyTaps(longer, taps);
 }
 
 export function victimAt({ victim }: Received, { values, main }: Taps, time: number): number {

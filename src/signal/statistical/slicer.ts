@@ -6,10 +6,11 @@
  * slowly, and their distribution is that of the nearest sample. Times are in samples, and voltages from the eye's middle.
  */
 import { range, sum } from "../../numeric/grid.js";
+import { dot } from "../../numeric/matrix.js";
 import { normalTail } from "../../numeric/normal-tail.js";
 import { bisect } from "../../numeric/search.js";
 import { SAMPLES } from "../pulse.js";
-import { cursorsAt, type Received, type Taps, victimAt } from "../receiver/sampler.js";
+import { cursorsAt, type Received, sizeOf, type Taps, victimAt } from "../receiver/sampler.js";
 import { GAUSSIAN_REACH, interferenceOf, levelsOf, tailOf } from "./distribution.js";
 
 export interface Impairments {
@@ -57,17 +58,11 @@ export class Slicer {
   constructor(readonly setup: SlicerSetup) {
     const { received, taps, sample, levels, noise, rough } = setup;
     const { victim, main, crosstalk } = cursorsAt(received, taps, sample);
-    let [energy, total] = [0, 0];
-    for (const cursors of [victim, ...crosstalk]) {
-      for (let n = 0; n < cursors.length; n++) {
-        energy += cursors[n] ** 2;
-        total += Math.abs(cursors[n]);
-      }
-    }
+    const energy = sum([victim, ...crosstalk].map((cursors) => dot(cursors, cursors)));
     const size = Math.abs(victim[main]) + Math.sqrt(Math.max(0, energy - victim[main] ** 2)) + noise;
     this.symbols = levelsOf(levels);
     this.step = (size || 1e-12) / 2 / STEPS[rough ? "rough" : "exact"];
-    this.reach = total + GAUSSIAN_REACH * noise + this.step;
+    this.reach = sum([victim, ...crosstalk].map(sizeOf)) + GAUSSIAN_REACH * noise + this.step;
   }
 
   private tailAt(time: number): (level: number) => number {
