@@ -28,7 +28,7 @@ const mayImport = {
   macromodel: ["network"],
   transient: ["buffer", "macromodel", "network"],
   spice: ["buffer", "host", "macromodel", "network", "transient"],
-  signal: ["network", "transient"],
+  signal: ["buffer", "network", "transient"],
   buffer: [],
   board: ["field", "line", "link", "network"],
   formats: ["network", "field", "line", "link", "board", "buffer", "macromodel", "transient", "signal"],

@@ -6,7 +6,7 @@ import { makeLanes, pulseOf, pulseRun } from "../signal/eye/lanes.js";
 import type { EyeOptions } from "../signal/eye/options.js";
 import type { PulseResponse } from "../signal/pulse.js";
 import type { Pulses } from "../signal/receiver/receiver.js";
-import type { Subcircuit } from "../transient/simulator.js";
+import type { Device } from "../transient/simulator.js";
 import { type ChannelOptions, Engines } from "./engines.js";
 import { LINEAR, portsOf, requireKind } from "./input.js";
 import { openInput } from "./open.js";
@@ -19,7 +19,7 @@ export interface Aggressors extends Omit<Pulses, "lanes"> {
 /** Each file has the victim's ports, and is driven and loaded as the victim is, with the same edge. */
 export async function aggressorsOf(
   victim: Channel,
-  eye: EyeOptions<Subcircuit>,
+  eye: EyeOptions<Device>,
   { from, to, signal, onProgress, onWarning }: ChannelOptions & Control,
 ): Promise<Aggressors> {
   const files: string[] = [];

@@ -59,7 +59,9 @@ export async function countedEye(
   { received, sign, settings, feedback }: Receiver,
   pattern: Pattern,
 ): Promise<{ eyes: Eye[]; density: Density; warnings: readonly Warning[] }> {
-  const pulses = [received.victim, ...received.lanes].map((pulse) => (sign > 0 ? pulse : scalePulse(pulse, sign)));
+  const pulses = [received.victim, ...received.lanes].map((pulse) =>
+    sign > 0 ? pulse : scalePulse(pulse, sign),
+  );
   const traffic = trafficOf(pulses, { ...pattern, lanes: lanes.driven.length });
   const run = pattern.isRun ? await simulateTraffic(lanes, traffic, settings) : undefined;
   const values = run?.values ?? new Float64Array(traffic.amplitudes[0].length * SAMPLES).fill(pattern.middle);

@@ -2,8 +2,8 @@
 import { checkpoint, type Control } from "../../common/control.js";
 import type { Warning } from "../../common/errors.js";
 import { sum } from "../../numeric/grid.js";
-import type { EngineName, Subcircuit } from "../../transient/simulator.js";
-import { type Channel, type Drive, edgeWarnings } from "../bench.js";
+import type { Device, EngineName } from "../../transient/simulator.js";
+import { type Channel, type Drive, edgeWarnings, hasLinearEnds } from "../bench.js";
 import type { Criterion } from "../receiver/openings.js";
 import { DEFAULT_BER, dfeLimitsOf } from "../receiver/options.js";
 import { type Equalisation, type Pulses, type Receiver, setUpReceiver } from "../receiver/receiver.js";
@@ -14,14 +14,7 @@ import type { Density } from "./density.js";
 import type { Equalisers } from "./equalise.js";
 import { type Lanes, makeLanes, pulseOf } from "./lanes.js";
 import type { Eye, Mask } from "./measure.js";
-import {
-  checkEyeOptions,
-  DEFAULT_RATE,
-  type EyeOptions,
-  hasLinearEnds,
-  type Method,
-  methodOf,
-} from "./options.js";
+import { checkEyeOptions, DEFAULT_RATE, type EyeOptions, type Method, methodOf } from "./options.js";
 import { worstCase } from "./worst-case.js";
 
 /** The figures are those of the worst eye, for a source that swings 1 V. */
@@ -99,7 +92,7 @@ async function measure(
 /** @param others - The pulses of aggressors that are not among the channel's ports. */
 export async function simulateEye(
   channel: Channel,
-  options: EyeOptions<Subcircuit>,
+  options: EyeOptions<Device>,
   control: Control,
   others: Omit<Pulses, "lanes"> = { far: [], near: [] },
 ): Promise<EyeResult> {

@@ -119,10 +119,15 @@ export function maskMarginOf(
  * The least and the greatest voltage of each level at each phase. An interval's samples are late phases of one symbol
  * and early ones of the next, so they are read once, by pairs of symbols.
  */
-function envelopesOf({ values, symbols, levels, first, centre }: Capture): { lows: Float64Array[]; highs: Float64Array[] } {
+function envelopesOf({ values, symbols, levels, first, centre }: Capture): {
+  lows: Float64Array[];
+  highs: Float64Array[];
+} {
   const width = SAMPLES + 1;
   // The first and last measured symbols pair with an extra level that stands for none.
-  const [least, most] = [Infinity, -Infinity].map((start) => new Float64Array((levels + 1) ** 2 * width).fill(start));
+  const [least, most] = [Infinity, -Infinity].map((start) =>
+    new Float64Array((levels + 1) ** 2 * width).fill(start),
+  );
   const rowOf = (earlier: number, later: number): number => (earlier * (levels + 1) + later) * width;
   for (let k = first - 1; k < symbols.length; k++) {
     const row = rowOf(k < first ? levels : symbols[k], k + 1 < symbols.length ? symbols[k + 1] : levels);
@@ -135,7 +140,11 @@ function envelopesOf({ values, symbols, levels, first, centre }: Capture): { low
   const gather = (pairs: Float64Array, pick: (...all: number[]) => number): Float64Array[] =>
     range(levels).map((level) =>
       new Float64Array(PHASES).map((_, p) =>
-        pick(...range(levels + 1).map((other) => pairs[p < SAMPLES ? rowOf(other, level) + p : rowOf(level, other) + p - SAMPLES])),
+        pick(
+          ...range(levels + 1).map(
+            (other) => pairs[p < SAMPLES ? rowOf(other, level) + p : rowOf(level, other) + p - SAMPLES],
+          ),
+        ),
       ),
     );
   return { lows: gather(least, Math.min), highs: gather(most, Math.max) };

@@ -1,6 +1,6 @@
 /** What can be asked of an eye. */
 import { InputError, requireChoice, requireInteger, requirePositive } from "../../common/errors.js";
-import { type BenchOptions, fastestEdge } from "../bench.js";
+import { type BenchOptions, fastestEdge, hasLinearEnds } from "../bench.js";
 import { checkReceiverOptions, type ReceiverOptions, statisticalOption } from "../receiver/options.js";
 import type { Mask } from "./measure.js";
 import { PRBS_ORDERS } from "./pattern.js";
@@ -32,8 +32,6 @@ const MOST_BITS = 1_000_000;
 
 const isMask = ({ width, height, top = 0 }: Mask): boolean =>
   width > 0 && width <= 1 && height > 0 && top >= 0 && top <= width;
-
-export const hasLinearEnds = ({ driver, receiver }: EyeOptions<unknown>): boolean => !driver && !receiver;
 
 export function methodOf(options: EyeOptions<unknown>): Method {
   return (

@@ -67,7 +67,7 @@ function withoutTails({ lanes, far, near }: Pulses): Pulses {
   const budget = SAMPLES * (SEARCH_FLOOR * maxAbs(lanes[0].values)) ** 2;
   const trim = ({ interval, values }: PulseResponse): PulseResponse => {
     let end = values.length;
-    for (let energy = 0; end > SAMPLES && energy < budget; ) energy += values[--end] ** 2;
+    for (let energy = 0; end > SAMPLES && energy < budget;) energy += values[--end] ** 2;
     return { interval, values: values.subarray(0, Math.ceil(end / SAMPLES) * SAMPLES) };
   };
   return { lanes: lanes.map(trim), far: far.map(trim), near: near.map(trim) };
