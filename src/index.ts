@@ -21,6 +21,7 @@ export { rlgc, type RlgcOptions, type RlgcResult } from "./workflow/rlgc.js";
 export { along, solve, type SolveOptions, type SolveResult } from "./workflow/solve.js";
 export { study, type StudyOptions, type StudyResult } from "./workflow/study/study.js";
 export type { CheckDocument } from "./formats/check/schema.js";
+export type { BlockFacts, LinkFacts } from "./report/rows/link.js";
 export type { AlongOptions, LineState } from "./line/along.js";
 export type { FitOptions } from "./macromodel/fit/fit.js";
 export type { EyeResult } from "./signal/eye/eye.js";

@@ -48,7 +48,7 @@ test("every starter is written by init and works as it stands", async () => {
   const kinds = [
     ...nutl(["init", "--help"])
       .stdout.replace(/, default:[^]*/, "")
-      .matchAll(/"(\w+)"/g),
+      .matchAll(/"([\w-]+)"/g),
   ].map(([, kind]) => kind);
   expect(kinds.map((kind) => `${kind}.yaml`)).toEqual(
     expect.arrayContaining(readdirSync(inRepo("models", "starters"))),

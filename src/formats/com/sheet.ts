@@ -17,15 +17,22 @@ const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 /** Names are matched without regard to case or spaces. */
 export const keyOf = (name: string): string => name.toLowerCase().replace(/\s+/g, "");
 
+/** Without the columns that are empty throughout. */
+function gridOf(text: string, delimiter: string): string[][] {
+  const rows = Papa.parse<string[]>(text, { delimiter }).data.map((cells) =>
+    cells.map((cell) => cell.trim()),
+  );
+  const used = new Set(rows.flatMap((cells) => cells.flatMap((cell, i) => (cell === "" ? [] : [i]))));
+  return rows.map((cells) => cells.filter((_, i) => used.has(i)));
+}
+
 /**
  * Every name that has a value, in each column that holds a known name with a number.
  * @param isKnown - Takes a name's key.
  */
 export function rowsOf(text: string, file: string, isKnown: (key: string) => boolean): Row[] {
   for (const delimiter of [",", ";", "\t", "|"]) {
-    const grid = Papa.parse<string[]>(text, { delimiter }).data.map((cells) =>
-      cells.map((cell) => cell.trim()),
-    );
+    const grid = gridOf(text, delimiter);
     if (!grid.some((cells) => cells.some((cell, i) => keyOf(cell) === "f_b" && cells[i + 1]))) continue;
     // A spreadsheet that parts its cells otherwise writes decimal commas, outside the brackets that it takes for text.
     const valueOf = (cell: string): string =>
