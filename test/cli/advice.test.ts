@@ -59,12 +59,12 @@ test("a flag that is given with its command is that command's", () => {
 });
 
 test.each(commands.map((command) => command.name()))("%s prints no flag of another command", (name) => {
-  const own = [...flagsOf(named(name)), ...FOREIGN.flags];
+  const others = commands.flatMap(flagsOf).filter((flag) => !flagsOf(named(name)).includes(flag));
   const printed = messages.map(({ text }) =>
     fittedTo(named(name), `It failed. ${text[0].toUpperCase()}${text.slice(1)}`),
   );
   const bare = printed.map((text) => text.replace(/\bnutl [^".]*/g, ""));
-  expect(bare.filter((text) => flagsIn(text).some((flag) => !own.includes(flag)))).toEqual([]);
+  expect(bare.filter((text) => flagsIn(text).some((flag) => others.includes(flag)))).toEqual([]);
 });
 
 test.each([

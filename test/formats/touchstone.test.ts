@@ -35,7 +35,6 @@ describe("the option line", () => {
     ["# GHz S RI R 0", "above zero"],
     ["# GHz MHz S RI", "twice"],
   ])("%j is refused", (line, message) => {
-    // prettier-ignore
     expect(() => networkOf(`! note\n${line}\n${RECORDS}`)).toThrow(new RegExp(`a.s2p:2: .*${message}`));
   });
 });

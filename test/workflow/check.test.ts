@@ -56,12 +56,19 @@ test("a mask is judged where its margin is least, with no simulator for a line a
     "l.json": lineFile({ segments: [idealSegment(100, 5e-11)], sweep: { to: 8e9, points: 81 } }).text,
     "l.cir": ".subckt l a b r\nT1 a r b r Z0=100 TD=50p\n.ends\n",
   });
-  const limits = [{ measure: "returnLoss", min: [[0, "4 dB"], ["8 GHz", "4 dB"]] }]; // prettier-ignore
+  const limits = [
+    {
+      measure: "returnLoss",
+      min: [
+        [0, "4 dB"],
+        ["8 GHz", "4 dB"],
+      ],
+    },
+  ];
   for (const [file, options] of [
     ["l.json", { ngspice: "none" }],
     ["l.cir", {}],
   ]) {
-    // prettier-ignore
     const { passed, results } = await check({ version: 1, channels: { l: at(file) }, limits }, options);
     expect([passed, results[0].frequency]).toEqual([true, 5e9]);
     expectWithin(results[0].margin, -20 * Math.log10(0.6) - 4, 1e-6);

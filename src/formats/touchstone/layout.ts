@@ -79,47 +79,43 @@ function portsByShape({ starts, count }: NumberList): number | undefined {
   return Number.isInteger(ports) && ports >= 1 && ports <= MOST_PORTS ? ports : undefined;
 }
 
-export function layoutOf(scan: Scan, file: string): Layout {
-  const { data, keywords } = scan;
-  if (data.count === 0)
-    throw new InputError("no-data", `${file}: there is no network data. Is it a Touchstone file?`);
-  const version = keywords.get("version");
-  if (version && !/^[12]([.,]\d+)?$/.test(version.text))
-    throw errorAt(
-      file,
-      version.line,
-      "bad-version",
-      `version ${quote(version.text)} cannot be read. Export version 1, 2.0 or 2.1.`,
-    );
-  const format = choiceOf(scan, "matrix format", ["full", "lower", "upper"], file);
-  const sizeOf = (n: number): number => 1 + (format === "full" ? 2 * n * n : n * (n + 1));
-  const endOf = (n: number): number =>
-    n === 2 && !keywords.has("noise data") && format === "full" ? networkEnd(data) : data.count;
+/** For a number of ports: how many numbers a record has, and where the records end. */
+interface Shape {
+  readonly sizeOf: (ports: number) => number;
+  readonly endOf: (ports: number) => number;
+}
 
-  const warnings: Warning[] = [];
+/** The number of ports of a file that does not declare it: by its extension, or by the shape of its data. */
+function undeclaredPorts(
+  { data }: Scan,
+  { sizeOf, endOf }: Shape,
+  file: string,
+  warnings: Warning[],
+): number {
   const named = Number(/\.[syzhg](\d+)p(\.gz)?$/i.exec(file)?.[1]) || undefined;
   const shaped = portsByShape(data);
-  let ports = countOf(scan, "number of ports", MOST_PORTS, file);
-  if (ports === undefined) {
-    // The data's own shape overrules the extension only on the evidence of several whole records.
-    const whole = shaped !== undefined && firstBadRecord(data, endOf(shaped), sizeOf(shaped)) === undefined;
-    ports = named === undefined || (whole && endOf(shaped) > sizeOf(shaped)) ? shaped : named;
-    if (ports === undefined || ports > MOST_PORTS) {
-      throw errorAt(
-        file,
-        data.lines[0],
-        "unknown-ports",
-        `the number of ports cannot be told, or is over ${MOST_PORTS}. Check the first record, and name the file like NAME.s4p.`,
-      );
-    }
-    if (named !== undefined && named !== ports)
-      warnings.push({
-        code: "wrong-extension",
-        message: `${file} holds ${plural(ports, "port")}, whatever its extension says, and was read so.`,
-      });
+  // The data's own shape overrules the extension only on the evidence of several whole records.
+  const whole = shaped !== undefined && firstBadRecord(data, endOf(shaped), sizeOf(shaped)) === undefined;
+  const ports = named === undefined || (whole && endOf(shaped) > sizeOf(shaped)) ? shaped : named;
+  if (ports === undefined || ports > MOST_PORTS) {
+    throw errorAt(
+      file,
+      data.lines[0],
+      "unknown-ports",
+      `the number of ports cannot be told, or is over ${MOST_PORTS}. Check the first record, and name the file like NAME.s4p.`,
+    );
   }
+  if (named !== undefined && named !== ports)
+    warnings.push({
+      code: "wrong-extension",
+      message: `${file} holds ${plural(ports, "port")}, whatever its extension says, and was read so.`,
+    });
+  return ports;
+}
 
-  const [size, end] = [sizeOf(ports), endOf(ports)];
+/** How many whole records of `size` numbers stand before `end`. */
+function countRecords(scan: Scan, ports: number, size: number, end: number, file: string): number {
+  const { data, keywords } = scan;
   const bad = firstBadRecord(data, end, size);
   if (bad !== undefined) {
     const found =
@@ -148,6 +144,31 @@ export function layoutOf(scan: Scan, file: string): Layout {
       `${promised} frequencies are promised, and ${points} follow. The file may be cut short; export it again.`,
     );
   }
+  return points;
+}
+
+export function layoutOf(scan: Scan, file: string): Layout {
+  const { data, keywords } = scan;
+  if (data.count === 0)
+    throw new InputError("no-data", `${file}: there is no network data. Is it a Touchstone file?`);
+  const version = keywords.get("version");
+  if (version && !/^[12]([.,]\d+)?$/.test(version.text))
+    throw errorAt(
+      file,
+      version.line,
+      "bad-version",
+      `version ${quote(version.text)} cannot be read. Export version 1, 2.0 or 2.1.`,
+    );
+  const format = choiceOf(scan, "matrix format", ["full", "lower", "upper"], file);
+  const sizeOf = (n: number): number => 1 + (format === "full" ? 2 * n * n : n * (n + 1));
+  const endOf = (n: number): number =>
+    n === 2 && !keywords.has("noise data") && format === "full" ? networkEnd(data) : data.count;
+
+  const warnings: Warning[] = [];
+  const ports =
+    countOf(scan, "number of ports", MOST_PORTS, file) ??
+    undeclaredPorts(scan, { sizeOf, endOf }, file, warnings);
+  const points = countRecords(scan, ports, sizeOf(ports), endOf(ports), file);
 
   const byColumns =
     ports === 2 &&
