@@ -10,7 +10,7 @@ import { command, race } from "../support/timing.js";
 
 const POINTS = 4000;
 const COUNTS = [10, 100];
-const ROUNDS = 3;
+const ROUNDS = 2;
 
 export default async function ({ scratch }: Context): Promise<string> {
   const frequencies = Array.from({ length: POINTS }, (_, k) => k * 1e7);

@@ -7,7 +7,10 @@ const SIDE = 4;
 /** A frequency within this part of an interval of a sample is that sample, unless a caller allows more. */
 const SAME = 1e-6;
 
-/** Each entry's group delay in seconds, averaged by power over the band. */
+/**
+ * Each entry's group delay in seconds: the least-squares fit, weighed by power, to its steps in phase. On a logarithmic
+ * sweep the wide steps then decide it, and they are where a wrong delay would do harm.
+ */
 export function delaysOf({ ports, frequencies, s }: Network): Float64Array {
   const stride = 2 * ports * ports;
   return new Float64Array(ports * ports).map((_, e) => {
@@ -15,11 +18,12 @@ export function delaysOf({ ports, frequencies, s }: Network): Float64Array {
     for (let k = 1, at = 2 * e; k < frequencies.length; k++, at += stride) {
       const re = s[at] * s[at + stride] + s[at + 1] * s[at + stride + 1];
       const im = s[at + 1] * s[at + stride] - s[at] * s[at + stride + 1];
-      const weight = Math.sqrt(re * re + im * im);
+      const width = frequencies[k] - frequencies[k - 1];
+      const weight = Math.sqrt(re * re + im * im) * width;
       const lag = Math.atan2(im, re);
       // The data is causal, so a lead of over a quarter of a turn is a lag of over half of one.
       phase += weight * (lag < -Math.PI / 2 ? lag + 2 * Math.PI : lag);
-      band += weight * (frequencies[k] - frequencies[k - 1]);
+      band += weight * width;
     }
     return band > 0 ? phase / (2 * Math.PI * band) : 0;
   });

@@ -42,6 +42,9 @@ export function centredDelays(network: Network): Float64Array {
   const { frequencies } = network;
   const middle = frequencies.length >> 1;
   const step = frequencies[middle] - frequencies[middle - 1];
+  const span = frequencies[frequencies.length - 1] - frequencies[0];
+  // Only an even sweep has a time window to centre in.
+  if (!(Math.abs((step * frequencies.length) / span - 1) < 0.1)) return delaysOf(network);
   return delaysOf(network).map((mean, entry) => {
     const sums = correlations(network, entry, step);
     const errorAt = (delay: number): number =>

@@ -103,6 +103,17 @@ export function lateEchoes({ ports, frequencies, s }: Network): number {
   return Math.sqrt(energy.reduce((most, value) => Math.max(most, value), 0));
 }
 
+/** The most that any entry's size changes between 0 Hz and the next sample, less its change over the two steps after. */
+export function jumpFromDc({ ports, frequencies, s }: Network): number {
+  if (frequencies[0] !== 0 || frequencies.length < 4) return 0;
+  const size = (entry: number, k: number): number => {
+    const at = 2 * (k * ports * ports + entry);
+    return Math.hypot(s[at], s[at + 1]);
+  };
+  const jump = (e: number): number => Math.abs(size(e, 0) - size(e, 1)) - Math.abs(size(e, 1) - size(e, 3));
+  return range(ports * ports).reduce((most, e) => Math.max(most, jump(e)), 0);
+}
+
 /** A sweep as a file or a caller asks for it. What is left out is chosen to suit the network. */
 export interface SweepRequest extends Band {
   /** The very frequencies, if their number or spacing was given. */

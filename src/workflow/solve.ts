@@ -5,12 +5,11 @@ import { requireNetworkSize } from "../common/limits.js";
 import { type AlongOptions, type LineState, solveAlong } from "../line/along.js";
 import { accuracyWarnings, type LineSolution, SOLVE_TOLERANCE } from "../line/solve.js";
 import { checkReferences, type Network, renormalise, selectSamples } from "../network/network.js";
-import { lateEchoes, mergeSamples, midpoints } from "../network/sweep.js";
-import { intervalOf } from "../numeric/grid.js";
 import type { LinkFacts } from "../report/rows/link.js";
 import { type Design, DESIGNS, type InputOptions, type LineText, portsOf, requireKind } from "./input.js";
 import { solveFields } from "./line.js";
 import { openInput } from "./open.js";
+import { followEchoes, samplesAt, showCorners } from "./refine-sweep.js";
 import { lineSolver, type Solver, type SolverOptions } from "./solve-line.js";
 import {
   coarseWarnings,
@@ -57,44 +56,6 @@ export interface DesignSolveOptions extends SolveOptions {
   readonly rise?: number;
 }
 
-/** The sweep is halved while late echoes are larger than this, but no more often than so. */
-const ECHOES = { most: 0.01, halvings: 3 };
-
-function merged(a: LineSolution, b: LineSolution): LineSolution {
-  return {
-    ...(a.order >= b.order ? a : b),
-    network: mergeSamples(a.network, b.network),
-    sections: Math.max(a.sections, b.sections),
-    slices: Math.max(a.slices, b.slices),
-    estimatedError: Math.max(a.estimatedError, b.estimatedError),
-  };
-}
-
-function samplesAt(network: Network, frequencies: Float64Array): Network {
-  if (frequencies.length === network.frequencies.length) return network;
-  const grid = [...network.frequencies, Infinity];
-  return selectSamples(
-    network,
-    Array.from(frequencies, (f) => intervalOf(grid, f)),
-  );
-}
-
-/** Halves the steps of a sweep while a badly matched line still rings at the end of its time window. */
-async function followEchoes(
-  solver: Solver,
-  start: { solution: LineSolution; frequencies: Float64Array },
-  most: number,
-): Promise<{ solution: LineSolution; frequencies: Float64Array }> {
-  let { solution, frequencies } = start;
-  for (let round = 0; round < ECHOES.halvings && 2 * frequencies.length <= most; round++) {
-    if (lateEchoes(samplesAt(solution.network, frequencies)) <= ECHOES.most) break;
-    const between = midpoints(frequencies);
-    solution = merged(solution, await solver.solve(between));
-    frequencies = Float64Array.from([...frequencies, ...between]).sort();
-  }
-  return { solution, frequencies };
-}
-
 async function solverOf(input: Design, top: number, options: SolverOptions): Promise<Solver> {
   if (input.kind === "line") return lineSolver(input.line, top, options);
   return (await import("./solve-link.js")).linkSolver(input.link, top, options);
@@ -124,7 +85,9 @@ export async function solveInput(input: Design, options: DesignSolveOptions, den
   warnEarly(options, known);
 
   const first = { solution: await solver.solve(grid), frequencies: own };
-  const { solution, frequencies } = isOpen(asked) ? await followEchoes(solver, first, most) : first;
+  const { solution, frequencies } = isOpen(asked)
+    ? await showCorners(solver, await followEchoes(solver, first, most))
+    : first;
   const { tolerance = SOLVE_TOLERANCE } = options;
   return {
     ...solution,

@@ -84,3 +84,11 @@ test("each port may have its own reference, in solve and convert", () => {
     /one for each of the 2 ports/,
   );
 });
+
+test("the default sweep shows a DC block's corner, so that its file keeps the capacitor", async () => {
+  const link = { text: "version: 1\nkind: link\nchain: [{ C: 220 nF }, { R: 5 }]" };
+  const { frequencies } = (await solve(link)).network;
+  // The corner is at 6.9 kHz.
+  expect(frequencies.filter((f) => f > 2e3 && f < 2e4).length).toBeGreaterThanOrEqual(3);
+  expect((await solve(link, { from: 1e9 })).network.frequencies).toHaveLength(241);
+});
