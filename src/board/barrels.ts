@@ -24,7 +24,7 @@ export interface Barrel {
 }
 
 /** All in metres. A layer is a plane at a via if its copper comes this near to the pad. */
-const WIDEST_CLEARANCE = 1.2e-3;
+const WIDEST_CLEARANCE = 1.13e-3;
 const LEAST_CLEARANCE = 0.05e-3;
 /** Ground vias further than the first are left out; a change of planes with none within the second is noted. */
 const [RETURN_REACH, NEAR_RETURN] = [6.01e-3, 2.51e-3];

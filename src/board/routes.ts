@@ -11,6 +11,8 @@ import {
   directionOf,
   distance,
   distanceToOutline,
+  dot,
+  sidesOf,
   formatPoint,
   moved,
   normalOf,
@@ -73,16 +75,39 @@ function requireRouted(wired: WiredNet, net: Net, board: Board): Set<Vertex> {
   );
 }
 
-/** The far half of a pad in which a track ends is an open stub. A track's own round end is not counted. */
-function addOverhang({ wiring }: WiredNet, land: Land, centre: Vertex, zoned: boolean): void {
-  if (centre.edges.length !== 1) return;
+/** Where the one track that ends in a pad comes from: its first corner outside the pad. */
+function arrivalAt({ outlines }: Land, centre: Vertex): Point | undefined {
   let [edge, behind] = [centre.edges[0], otherEnd(centre.edges[0], centre)];
-  if (edge.length < SAME_PLACE) {
-    if (behind.edges.length !== 2) return;
-    edge = behind.edges.find((own) => own !== edge) as Edge;
+  // A track that passes through is tapped by an edge of no length.
+  if (edge.length < SAME_PLACE && behind.edges.length !== 2) return undefined;
+  while (
+    behind.edges.length === 2 &&
+    outlines.some((outline) => distanceToOutline(behind.at, outline) < SAME_PLACE)
+  ) {
+    edge = behind.edges[behind.edges[0] === edge ? 1 : 0];
     behind = otherEnd(edge, behind);
   }
-  const direction = directionOf(behind.at, centre.at);
+  return behind.at;
+}
+
+/** The direction of a pad's side that is nearest to a track's. One that comes in at 45° goes on along the longer side. */
+function alongSide({ outlines }: Land, arriving: Point): Point {
+  const sides = sidesOf(outlines[0])
+    .filter(([a, b]) => distance(a, b) > SAME_PLACE)
+    .slice(0, 2);
+  if (sides.length === 0) return arriving;
+  const longer = directionOf(
+    ...sides.reduce((a, b) => (distance(...b) > distance(...a) + SAME_PLACE ? b : a)),
+  );
+  const axis = Math.abs(dot(longer, arriving)) > 0.61 ? longer : normalOf(longer);
+  return moved({ x: 0, y: 0 }, axis, Math.sign(dot(axis, arriving)));
+}
+
+/** The far half of a pad in which a track ends is an open stub. A track's own round end is not counted. */
+function addOverhang({ wiring }: WiredNet, land: Land, centre: Vertex, zoned: boolean): void {
+  const from = centre.edges.length === 1 ? arrivalAt(land, centre) : undefined;
+  if (!from || distance(from, centre.at) < SAME_PLACE) return;
+  const [edge, direction] = [centre.edges[0], alongSide(land, directionOf(from, centre.at))];
   const shapes = land.outlines.map((outline) => ({ ...outline, net: land.net }));
   const copper = new Copper(shapes, boxOf([land.at], LONGEST_PAD));
   const across = atOrigin(copper.cut(land.at, normalOf(direction), LONGEST_PAD));

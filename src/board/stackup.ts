@@ -26,6 +26,18 @@ export function usualStackup({ layers, thickness }: Board): Stackup {
   return { copper: layers.map(() => USUAL.copper), laminates, masks: [USUAL.mask, USUAL.mask] };
 }
 
+/** Whether it is what KiCad writes until someone edits it: FR-4 of one thickness between every two of several layers. */
+export function looksUnedited({ copper, laminates }: Stackup): boolean {
+  const [first] = laminates[0];
+  const usual = ({ thickness, dk, df }: Laminate): boolean =>
+    thickness === first.thickness && dk === 4.5 && df === 0.02;
+  return (
+    copper.length > 2 &&
+    copper.every((own) => own === copper[0]) &&
+    laminates.every((plies) => plies.length === 1 && usual(plies[0]))
+  );
+}
+
 export function checkStackup({ copper, laminates, masks }: Stackup, layers: readonly string[]): void {
   const refuse = (found: string): never => {
     throw new InputError(

@@ -5,7 +5,7 @@ import { PORT_PADS } from "../board/launches.js";
 import { netsOf } from "../board/nets.js";
 import { warningsOf } from "../board/notes.js";
 import type { Process } from "../board/process.js";
-import { usualStackup } from "../board/stackup.js";
+import { looksUnedited, usualStackup } from "../board/stackup.js";
 import { distinctWarnings, InputError, locate, requireChoice, type Warning } from "../common/errors.js";
 import { formatQuantity } from "../common/text.js";
 import { boardParameters, readProcess } from "../formats/board/parameters.js";
@@ -45,6 +45,13 @@ function assumedWarning({ laminates }: Stackup, { layers }: Board): Warning {
   };
 }
 
+function uneditedWarning({ laminates: [[{ thickness }]] }: Stackup): Warning {
+  const message =
+    `Every dielectric is ${formatQuantity(thickness, "m", 3)} thick with dk 4.5, as in KiCad's default stackup. Few boards are made so, ` +
+    "and impedances may be far off. Enter the fabricator's stackup in KiCad, or give it with --stackup.";
+  return { code: "default-stackup", message };
+}
+
 export function extractBoard(text: string, path: string, options: BoardOptions): OpenBoard {
   const board = parseBoard(text, path);
   const { net = [], ports, follow, portPads } = options;
@@ -60,7 +67,11 @@ export function extractBoard(text: string, path: string, options: BoardOptions):
   );
   return {
     extraction,
-    warnings: [...(known ? [] : [assumedWarning(stackup, board)]), ...warningsOf(extraction.notes)],
+    warnings: [
+      ...(known ? [] : [assumedWarning(stackup, board)]),
+      ...(known && known === board.stackup && looksUnedited(known) ? [uneditedWarning(known)] : []),
+      ...warningsOf(extraction.notes),
+    ],
     files: options.stackup === undefined ? [path] : [path, options.stackup],
   };
 }

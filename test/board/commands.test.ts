@@ -130,6 +130,7 @@ test("build takes a board, names its pins after the pads, and draws it", () => {
   ]);
   expect([status, json.passive]).toEqual([0, true]);
   expect(read(json.files.subcircuit)).toMatch(/\.subckt usb U2_1 U3_1/i);
+  expect(read(json.files.report).includes("The nets, by impedance")).toBe(true);
 });
 
 test("a check file guards a board, and a board's flags are refused for a line", () => {

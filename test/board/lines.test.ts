@@ -248,6 +248,26 @@ describe("a board gives the S of the link that says the same", () => {
     ).toBeLessThan(1e-4);
   });
 
+  test("a jog within a pad does not turn its far half", async () => {
+    const pads = [{ ...through.pads[0], size: [4, 1] as XY }, through.pads[1]];
+    const jogged = onPlane({
+      pads,
+      tracks: [
+        {
+          net: "A",
+          points: [
+            [0, 0],
+            [0.01, 0.01],
+            [20, 0],
+          ],
+        },
+      ],
+    });
+    expect(
+      largestDifference(await networkOf(jogged), await networkOf(onPlane({ ...through, pads }))),
+    ).toBeLessThan(0.02);
+  });
+
   test("a lane goes on through a series part, by its value", async () => {
     const pads = [
       { name: "J1.1", net: "A", at: [0, 0] as XY },

@@ -123,6 +123,16 @@ describe("what is not modelled is told, with its place", () => {
     ]);
   });
 
+  test("KiCad's default stackup is doubted", () => {
+    const text = kicad({ ...withZones(ground(1)), heights: [0.48, 0.48, 0.48], df: 0.02 }).replaceAll(
+      "(epsilon_r 4)",
+      "(epsilon_r 4.5)",
+    );
+    expect(extractBoard(text, "b.kicad_pcb", { net: "A" }).warnings).toMatchObject([
+      { code: "default-stackup" },
+    ]);
+  });
+
   test("a board with no stackup gets a usual one", () => {
     const text = kicad({ ...withZones(ground(1)), heights: [0.3, 0.86, 0.3] }).replace(
       /\(setup[^]*?\n {2}\)\)/,
