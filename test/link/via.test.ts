@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { parse } from "yaml";
 import { EPS0, MU0 } from "../../src/field/constants.js";
 import { solve } from "../../src/index.js";
 import { besselI0, besselK0 } from "../../src/link/via/bessel.js";
@@ -7,9 +8,9 @@ import { cavityAdmittance } from "../../src/link/via/cavity.js";
 import { ringOfReturns } from "../../src/link/via/geometry.js";
 import { assessQuality } from "../../src/network/quality.js";
 import { complex, div } from "../../src/numeric/complex.js";
-import { entry } from "../../src/numeric/complex-matrix.js";
+import { entry, largestDistance } from "../../src/numeric/complex-matrix.js";
 import { modelledVia, viaLink, VIAS } from "../cases/vias.js";
-import { codesOf } from "../support/environment.js";
+import { codesOf, inRepo, read } from "../support/environment.js";
 import { expectWithin } from "../support/numbers.js";
 
 const material = { name: "board", permittivity: { model: "constant", dk: 4, df: 0 } };
@@ -93,4 +94,35 @@ test("a via is doubted with no return, and beyond its range", async () => {
     "via-no-return",
     "via-range",
   ]);
+});
+
+test("a line file's stackup serves a via, in either order", async () => {
+  const { materials, stackup } = parse(read(inRepo("models", "starters", "four-layer.yaml")));
+  const via = {
+    layers: ["top", "in"],
+    drill: "0.3 mm",
+    pad: "0.6 mm",
+    antipad: "1 mm",
+    returns: [["1 mm", 0]],
+  };
+  const solved = async (own) =>
+    (
+      await solve(
+        { text: JSON.stringify({ version: 1, kind: "link", materials, stackup: own, chain: [{ via }] }) },
+        { frequencies: [1e10] },
+      )
+    ).network.s;
+  const core = (thickness) => ({ dielectric: "core", thickness });
+  const pasted = stackup.layers.toSpliced(
+    4,
+    1,
+    core("0.2 mm"),
+    { signal: "in", thickness: "20 um" },
+    core("0.8 mm"),
+  );
+  const [skin, plane] = stackup.layers.slice(2, 4);
+  const bare = [skin, plane, core("0.81 mm"), { signal: "in" }, core("0.21 mm"), plane, skin];
+  expect(largestDistance(await solved({ ...stackup, layers: pasted }), await solved(bare))).toBeLessThan(
+    1e-3,
+  );
 });

@@ -12,21 +12,22 @@ const node = z.union([z.string().min(1), z.number()]);
 const nodes = z.array(node).min(1).max(MOST_PORTS);
 const portPairs = z.array(z.tuple([z.int(), z.int()])).max(MOST_PORTS);
 
+const layer = mapping({
+  plane: z.string().optional(),
+  dielectric: z.string().optional(),
+  signal: node.optional().describe("Names a layer that may have traces."),
+  mask: z.string().optional(),
+  thickness: quantity.optional(),
+  fill: z.string().optional().describe("The dielectric between the traces of an inner signal layer."),
+  // A line file's stackup has these too. They make no difference to a via.
+  metal: z.string().optional(),
+  etch: quantity.optional(),
+  overTraces: quantity.optional(),
+});
+const layers = z.array(layer).min(1).max(MOST_LAYERS);
 const stackup = z
-  .array(
-    mapping({
-      plane: z.string().optional(),
-      dielectric: z.string().optional(),
-      thickness: quantity.optional(),
-      signal: z
-        .union([z.string(), z.number()])
-        .optional()
-        .describe("Names the height between two dielectrics."),
-    }),
-  )
-  .min(1)
-  .max(MOST_LAYERS)
-  .describe("Layers from bottom to top, with air beyond, for vias.");
+  .union([layers, mapping({ order: z.enum(["top-down", "bottom-up"]), layers })])
+  .describe("Layers from bottom to top, or in the order given, with air beyond. For vias.");
 
 const via = mapping({
   layers: z
@@ -115,3 +116,4 @@ export type StageData = z.infer<typeof stage>;
 export type PartData = z.infer<z.ZodObject<typeof partKeys>>;
 export type ViaData = z.infer<typeof via>;
 export type StackupData = z.infer<typeof stackup>;
+export type LayerData = z.infer<typeof layer>;

@@ -1,5 +1,4 @@
 /** A via's keys, checked, as its geometry. */
-import { formatQuantity, quote } from "../../common/text.js";
 import type { Metal } from "../../field/materials/materials.js";
 import {
   boardHeight,
@@ -9,16 +8,14 @@ import {
   ringOfReturns,
   SAME_HEIGHT,
   signalsOf,
-  slabsOf,
   type Via,
-  type ViaLayer,
 } from "../../link/via/geometry.js";
 import type { Field } from "../document.js";
 import type { Scope } from "../expression.js";
 import type { Materials } from "../line/materials.js";
-import { suggest } from "../suggest.js";
 import { KINDS } from "../units.js";
 import type { StackupData, ViaData } from "./schema.js";
+import { length, readStackup, readTaps, sizeIn } from "./stackup.js";
 
 export interface ViaContext {
   readonly scope: Scope;
@@ -28,67 +25,6 @@ export interface ViaContext {
 
 /** IPC-6012 asks for 20 to 25 um. */
 const DEFAULT_PLATING = 25e-6;
-/** Sizes outside these, in metres, are a slip of the unit: a through-silicon via has 5 um, and a feedthrough 5 mm. */
-const [SMALLEST, LARGEST] = [1e-7, 0.1];
-
-const length = (value: number): string => formatQuantity(value, "m");
-
-function sizeIn(field: Field<number | string>, scope: Scope, mayBeZero = false): number {
-  const value = field.quantity(KINDS.size, scope);
-  if ((mayBeZero && value === 0) || (value >= SMALLEST && value <= LARGEST)) return value;
-  return field.fail("bad-via", `it is ${length(value)}. Give ${length(SMALLEST)} to ${length(LARGEST)}.`);
-}
-
-function readStackup(
-  field: Field<StackupData>,
-  { scope, materials }: ViaContext,
-): { stackup: ViaLayer[]; heights: Map<string, number> } {
-  const stackup: ViaLayer[] = [];
-  const heights = new Map([["bottom", 0]]);
-  for (const layer of field.items()) {
-    const [signal, plane] = [layer.get("signal").given(), layer.get("plane").given()];
-    if (signal) {
-      layer.forbid(["plane", "dielectric", "thickness"], '"signal", which lies between two dielectrics');
-      if (["top", ...heights.keys()].includes(String(signal.value)))
-        signal.fail("bad-via", `${quote(String(signal.value))} is a layer already. Give it another name.`);
-      heights.set(String(signal.value), boardHeight({ stackup }));
-    } else if (plane) {
-      layer.forbid(["dielectric"], '"plane"');
-      materials.metal(plane);
-      if (stackup[stackup.length - 1]?.kind === "plane")
-        layer.fail("bad-via", "it lies on another plane. Put a dielectric between them.");
-      stackup.push({ kind: "plane", thickness: sizeIn(layer.get("thickness").need(), scope, true) });
-    } else {
-      const material = materials.dielectric(
-        layer.get("dielectric").need('A layer is a "plane", a "dielectric" or a "signal".'),
-      );
-      stackup.push({ kind: "dielectric", material, thickness: sizeIn(layer.get("thickness").need(), scope) });
-    }
-  }
-  if (!stackup.some(({ kind }) => kind === "plane"))
-    field.fail("bad-via", "it has no plane. A via needs one to refer to.");
-  return { stackup, heights: heights.set("top", boardHeight({ stackup })) };
-}
-
-function readTaps(
-  field: Field<ViaData["layers"]>,
-  stackup: readonly ViaLayer[],
-  heights: Map<string, number>,
-): number[] {
-  const planes = slabsOf({ stackup }).filter(({ kind }) => kind === "plane");
-  const taps: number[] = [];
-  for (const layer of field.items()) {
-    const name = String(layer.value);
-    const z =
-      heights.get(name) ??
-      layer.fail("bad-via", `the stackup has no layer ${quote(name)}. ${suggest(name, [...heights.keys()])}`);
-    if (planes.some(({ bottom, top }) => z > bottom - SAME_HEIGHT && z < top + SAME_HEIGHT))
-      layer.fail("bad-via", `${quote(name)} touches a plane. Put a dielectric between them.`);
-    if (taps.includes(z)) layer.fail("bad-via", `${quote(name)} is in the list twice. Name each layer once.`);
-    taps.push(z);
-  }
-  return taps;
-}
 
 function readReturns(field: Field<ViaData["returns"]>, scope: Scope, pitch: number | undefined): Position[] {
   if (field.value === undefined) return [];
@@ -145,7 +81,7 @@ export function readVia(field: Field<ViaData>, context: ViaContext): Via {
   const { scope, materials } = context;
   const given =
     field.get("stackup").given() ?? context.stackup.need("A via needs a stackup, here or in its own keys.");
-  const { stackup, heights } = readStackup(given, context);
+  const { stackup, heights } = readStackup(given, scope, materials);
   const optional = (key: "stub" | "pitch" | "plating"): number | undefined => {
     const own = field.get(key).given();
     return own && sizeIn(own, scope, key === "stub");
