@@ -37,11 +37,15 @@ function readFacts(field: Field<SavedGroup>): Omit<Macromodel, "poles" | "delays
   return { ports, references, band, rmsError, maxError, passive: false };
 }
 
-/** How far below and above the band's top a pole may lie. A part's stand for its leak and for its terms in s. */
-const POLE_RANGE = { fitted: [1e-20, 1e4], part: [1e-40, 1e30] } as const;
+/**
+ * How far below and above the band's top a pole may lie. A part has distant ones for its leak and its terms in s. With
+ * delays, the proof of passivity would take too long to reach those.
+ */
+const POLE_RANGE = { delayed: [1e-20, 1e4], plain: [1e-40, 1e20] } as const;
 
 function readPoles(field: Field<SavedGroup>): Complex[] {
-  const [lowest, highest] = POLE_RANGE["immittance" in field.value ? "part" : "fitted"];
+  const [lowest, highest] =
+    POLE_RANGE[field.value.terms?.some(({ delay }) => delay > 0) ? "delayed" : "plain"];
   const top = 2 * Math.PI * field.value.band[1];
   const poles = field.get("poles").need().items();
   return poles.map((pole) => {

@@ -130,12 +130,16 @@ function formOf(model: Macromodel): string {
   ].join(", ");
 }
 
+/** A part's errors are those beyond its data's noise, and can be zero. */
+const LEAST_SHOWN = 1e-5;
+
 function accuracyOf(model: Macromodel): string[] {
   const accuracy = immittanceOf(model)?.accuracy;
   if (!accuracy) return [];
-  return [
-    `Error in Z: ${formatMeasure(accuracy.impedanceError, "")}, in Re Z ${formatMeasure(accuracy.lossError, "")}`,
-  ];
+  const [z, loss] = [accuracy.impedanceError, accuracy.lossError].map((error) =>
+    formatMeasure(Math.max(LEAST_SHOWN, error), ""),
+  );
+  return [`Error in Z: within ${z}, and in Re Z within ${loss}`];
 }
 
 function dialectOf(model: Macromodel, simulator: SubcircuitOptions["simulator"]): string[] {

@@ -7,16 +7,18 @@ import {
   fit,
   formatSubcircuit,
   type Macromodel,
+  type Network,
   renormalise,
   solve,
 } from "../../src/index.js";
 import { type Block, summaryOf } from "../../src/macromodel/model/model.js";
+import { complex } from "../../src/numeric/complex.js";
 import { largestDistance } from "../../src/numeric/complex-matrix.js";
-import { interpolate, range } from "../../src/numeric/grid.js";
+import { interpolate, logspace, range } from "../../src/numeric/grid.js";
 import { runAc } from "../../src/spice/deck.js";
 import { type EngineOptions, runNgspice } from "../../src/spice/runner.js";
 import type { SubcircuitOptions } from "../../src/spice/subcircuit.js";
-import { lineFile } from "../support/lines.js";
+import { fromAbcd, lineFile, networkOf } from "../support/lines.js";
 import { randomNetwork } from "../support/random-networks.js";
 
 /** A uniform segment of unequal conductors, each coupled to every other, with resistances in ohms per metre. */
@@ -45,6 +47,14 @@ function joinedOf(plain: Macromodel, modal: Macromodel): Macromodel {
   return { ...plain, ...summaryOf(5, [plain, modal]), references: [50, 50, 40, 60, 50], joined };
 }
 
+/** 100 nF in series with 20 mohm and 0.5 nH. */
+export function capacitor(): Network {
+  return networkOf(logspace(1e3, 1e10, 141), (frequency: number) => {
+    const omega = 2 * Math.PI * frequency;
+    return fromAbcd([complex(1), complex(0.02, omega * 5e-10 - 1 / (omega * 1e-7)), complex(0), complex(1)]);
+  });
+}
+
 export async function modelsOfEachForm(): Promise<Record<string, Macromodel>> {
   const resonant = randomNetwork({ seed: 4, ports: 3, resonances: 5, q: 500 });
   const plain = (await fit(renormalise(resonant, [25, 50, 90]))).model;
@@ -55,6 +65,7 @@ export async function modelsOfEachForm(): Promise<Record<string, Macromodel>> {
     delayed,
     "a line's modes": modal,
     "blocks joined": joinedOf(plain, modal),
+    "a part's impedance": (await fit(capacitor())).model,
   };
 }
 

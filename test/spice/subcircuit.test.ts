@@ -24,7 +24,7 @@ import { expectBounded } from "../support/circuits.js";
 import { findProgram, ngspice, scratch } from "../support/environment.js";
 
 const models = await modelsOfEachForm();
-const [plain, delayed, modal, joined] = Object.values(models);
+const [plain, delayed, modal, joined, part] = Object.values(models);
 const cardsOf = (model, options = {}) =>
   netlistOf(model, options)
     .split("\n")
@@ -125,6 +125,7 @@ describe.skipIf(!ngspice)("noise", () => {
     ["sharp resonances", plain],
     ["delays", delayed],
     ["modes", modal],
+    ["an impedance", part],
   ])("a model with %s adds none to that of its ends", (_name, model) => {
     for (const frequency of [1e3, 3e9])
       expect(decibels(noiseOf(model, frequency, scratch()()) / noiseOfEnds(model, frequency))).toBeLessThan(

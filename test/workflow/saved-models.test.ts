@@ -3,8 +3,9 @@ import { resolve } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { parseModel } from "../../src/formats/model-reader.js";
-import { evaluateModel, fit, formatModel, InputError, step } from "../../src/index.js";
+import { evaluateModel, fit, formatModel, InputError, solve, step } from "../../src/index.js";
 import { mapPieces } from "../../src/macromodel/model/model.js";
+import { largestDistance } from "../../src/numeric/complex-matrix.js";
 import { rowRange, scaled } from "../../src/numeric/matrix.js";
 import { fitToFiles } from "../../src/workflow/subcircuit.js";
 import { busSegment, lineOf, modelsOfEachForm, netlistOf } from "../cases/subcircuits.js";
@@ -12,7 +13,7 @@ import { codesOf, failureOf, inRepo, read, scratch } from "../support/environmen
 import { randomNetwork } from "../support/random-networks.js";
 
 const models = await modelsOfEachForm();
-const [plain, delayed, modal, joined] = Object.values(models);
+const [plain, delayed, modal, joined, part] = Object.values(models);
 const reopened = (model) => fit(scratch({ "m.model.json": formatModel(model, "m") })("m.model.json"));
 const doubled = (piece) => ({ ...piece, coefficients: scaled(piece.coefficients, 2) });
 
@@ -105,9 +106,26 @@ describe("versions", () => {
 
   test("1 is written where it will do", () => {
     const warned = { ...plain, warnings: [{ code: "dc-jump", message: "x" }] };
-    expect([plain, delayed, warned, { ...plain, edge: 1e-10 }, modal, joined].map(versionOf)).toEqual([
-      1, 1, 2, 2, 2, 2,
+    expect([plain, delayed, warned, { ...plain, edge: 1e-10 }, modal, joined, part].map(versionOf)).toEqual([
+      1, 1, 2, 2, 2, 2, 2,
     ]);
+  });
+
+  const stored = (name) => inRepo("test", "fixtures", "version-2", name);
+
+  test("the version 2 model of a link opens, with each kind of block, and is still its link", async () => {
+    const { model, passive, warnings } = await fit(stored("link.model.json"));
+    const kinds = model.joined.blocks.map(
+      (block) => ["modal", "immittance"].find((form) => block.model?.[form]) ?? block.kind,
+    );
+    expect([passive, codesOf({ warnings }), kinds]).toEqual([
+      true,
+      ["dc-jump"],
+      ["modal", "immittance", "C", "L", "R"],
+    ]);
+    expect([model.edge, model.stepError]).toEqual([2e-10, 1e-4]);
+    const { network } = await solve(stored("link.yaml"), { frequencies: [0, 1e4, 1e6, 1e9, 5e9] });
+    expect(largestDistance(evaluateModel(model, network.frequencies).s, network.s)).toBeLessThan(1e-4);
   });
 
   test("a later one, an unknown key and a new key in version 1 are refused", async () => {
