@@ -1,10 +1,10 @@
 /** A channel with its sources and loads. */
+import type { Corner } from "../buffer/buffer.js";
 import { InputError, requireChoice, requirePositive, type Warning } from "../common/errors.js";
 import { formatQuantity } from "../common/text.js";
-import { checkPort, STANDARD_REFERENCE } from "../network/network.js";
+import { checkPort } from "../network/network.js";
 import { farEnd, pairOf, type Topology } from "../network/topology.js";
-import { range } from "../numeric/grid.js";
-import type { Corners, End, Simulator, Subcircuit } from "../transient/simulator.js";
+import type { Device, Simulator } from "../transient/simulator.js";
 import type { Probe } from "./waveform.js";
 
 export interface Channel {
@@ -45,20 +45,38 @@ export interface BenchOptions<Circuit = string> {
   readonly capacitance?: number;
   /** In ohms, by port number, in place of `load`. */
   readonly terminations?: Readonly<Record<number, number>>;
-  /** Pins `in out ref`, in place of each driven port's source resistance. `in` swings from 0 to 1 V. */
+  /** `FILE.ibs:NAME`, or a subcircuit with pins `in out ref`, in place of each driven port's source resistance. `in` swings from 0 to 1 V. */
   readonly driver?: Circuit;
-  /** Pins `pad ref` or `pad out ref`, in place of the load of each observed port and each driven lane. */
+  /** The same, or one with pins `pad ref` or `pad out ref`, in place of the load of each observed port and each driven lane. */
   readonly receiver?: Circuit;
+  /** By port number, in place of `driver` and `receiver`, or on ports that those leave out. */
+  readonly drivers?: Readonly<Record<number, Circuit>>;
+  readonly receivers?: Readonly<Record<number, Circuit>>;
+  /** Quiet lanes, by the port whose driver stays at that level. A port in `drivers` that does not switch is low by default. */
+  readonly hold?: Readonly<Record<number, "low" | "high">>;
+  /** Of every IBIS buffer; `typ` by default. */
+  readonly corner?: Corner;
 }
 
 /** Whether no port has a driver or receiver of the user's. */
-export function hasLinearEnds({ driver, receiver }: BenchOptions<unknown>): boolean {
-  return !driver && !receiver;
+export function hasLinearEnds(options: BenchOptions<unknown>): boolean {
+  return devicesOf(options).length === 0;
+}
+
+export function devicesOf<Circuit>({
+  driver,
+  receiver,
+  drivers = {},
+  receivers = {},
+}: BenchOptions<Circuit>): Circuit[] {
+  return [driver, receiver, ...Object.values(drivers), ...Object.values(receivers)].filter(
+    (device): device is Circuit => Boolean(device),
+  );
 }
 
 export interface Bench {
   readonly channel: Channel;
-  readonly options: BenchOptions<Subcircuit>;
+  readonly options: BenchOptions<Device>;
   readonly drive: Drive;
   /** One port, or a pair. */
   readonly driven: readonly number[];
@@ -74,7 +92,51 @@ export function probeOf(ports: readonly number[], drive: Drive): Probe {
   return ports.map((port, i) => [port, drive === "common" ? 0.5 : i === 0 ? 1 : -1]);
 }
 
-export function makeBench(channel: Channel, options: BenchOptions<Subcircuit>): Bench {
+function checkDevices(options: BenchOptions<Device>, ports: number): void {
+  const { driver, receiver, drivers = {}, receivers = {}, hold = {}, terminations } = options;
+  const refuseUnless = (device: Device | undefined, role: string, counts: number[], needs: string): void => {
+    if (device && "pins" in device && !counts.includes(device.pins))
+      throw new InputError(
+        "bad-subcircuit",
+        `the ${role} ${device.name} has ${device.pins} pins. It needs ${needs}.`,
+      );
+  };
+  for (const device of [driver, ...Object.values(drivers)])
+    refuseUnless(device, "driver", [3], "three: in, out, ref");
+  for (const device of [receiver, ...Object.values(receivers)])
+    refuseUnless(device, "receiver", [2, 3], "pad and ref, or pad, out and ref");
+  for (const key of Object.keys({ ...terminations, ...drivers, ...receivers, ...hold }))
+    checkPort(ports, Number(key));
+  for (const level of Object.values(hold)) requireChoice("hold", level, ["low", "high"]);
+  const twice = Object.keys(receivers).find((key) => key in drivers || key in hold);
+  if (twice)
+    throw new InputError("bad-port", `port ${twice} has both a driver and a receiver. Give it one of them.`);
+}
+
+/** The driven ports of the victim, and then of each aggressor. */
+export function lanesOf(
+  { channel, options, drive, driven, observed }: Bench,
+  aggressors: readonly number[] = [],
+): (readonly number[])[] {
+  const others = aggressors.map((port) => portsOf(channel.topology, drive, checkPort(channel.ports, port)));
+  const used = [...new Set([...driven, ...observed]), ...others.flat()];
+  if (new Set(used).size < used.length)
+    throw new InputError(
+      "bad-port",
+      "an aggressor is named twice, or is the victim's own port. Name one port of each other lane.",
+    );
+  const taken = [...driven, ...others.flat()].find(
+    (port) => options.hold?.[port] ?? options.receivers?.[port],
+  );
+  if (taken)
+    throw new InputError(
+      "bad-port",
+      `port ${taken} switches, so it cannot be held or have a receiver. Choose one of the two.`,
+    );
+  return [driven, ...others];
+}
+
+export function makeBench(channel: Channel, options: BenchOptions<Device>): Bench {
   const { topology, ports } = channel;
   const { port = 1, drive = "single", source = 0, load = 0, capacitance = 0, terminations = {} } = options;
   requireChoice("drive", drive, DRIVES);
@@ -88,63 +150,13 @@ export function makeBench(channel: Channel, options: BenchOptions<Subcircuit>): 
       "a resistance or capacitance is negative, or the source is open. Give zero or more.",
     );
   }
-  if (options.driver && options.driver.pins !== 3)
-    throw new InputError(
-      "bad-subcircuit",
-      `the driver ${options.driver.name} has ${options.driver.pins} pins. It needs three: in, out, ref.`,
-    );
-  if (options.receiver && ![2, 3].includes(options.receiver.pins)) {
-    throw new InputError(
-      "bad-subcircuit",
-      `the receiver ${options.receiver.name} has ${options.receiver.pins} pins. It needs pad and ref, or pad, out and ref.`,
-    );
-  }
-  Object.keys(terminations).forEach((key) => checkPort(ports, Number(key)));
+  checkDevices(options, ports);
   const driven = portsOf(topology, drive, checkPort(ports, port));
   const observed =
     options.observe === undefined
       ? driven.map((own) => farEnd(topology, own) ?? own)
       : portsOf(topology, drive, checkPort(ports, options.observe));
   return { channel, options, drive, driven, observed };
-}
-
-/** The logic level of one rising edge from time 0. */
-export function rampOf(rise: number): Corners {
-  return [
-    [0, 0],
-    [rise, 1],
-  ];
-}
-
-/** The source voltages of a lane for logic levels from 0 to 1. A differential one swings 1 V between its wires. */
-export function sourcesOf(
-  { drive, options }: Bench,
-  ports: readonly number[],
-  levels: Corners,
-  centred = false,
-): Map<number, Corners> {
-  const volts = (level: number, wire: number): number => {
-    if (drive !== "differential") return level;
-    if (options.driver) return wire === 0 ? level : 1 - level;
-    return (wire === 0 ? 0.5 : -0.5) * (level - (centred ? 0.5 : 0));
-  };
-  return new Map(
-    ports.map((port, wire) => [port, levels.map(([t, level]) => [t, volts(level, wire)] as const)]),
-  );
-}
-
-export function endsOf({ channel, options, observed }: Bench, sources: ReadonlyMap<number, Corners>): End[] {
-  const farEnds = [...sources.keys()].map((port) => farEnd(channel.topology, port));
-  return range(channel.ports).map((i) => {
-    const source = sources.get(i + 1);
-    const watched = observed.includes(i + 1);
-    const capacitance = watched ? (options.capacitance ?? 0) : 0;
-    const receives = watched || (farEnds.includes(i + 1) && options.terminations?.[i + 1] === undefined);
-    const circuit = source ? options.driver : receives ? options.receiver : undefined;
-    if (circuit) return { kind: "subcircuit", circuit, source, capacitance };
-    const resistance = options.terminations?.[i + 1] ?? (source ? options.source : options.load);
-    return { kind: "linear", resistance: resistance ?? STANDARD_REFERENCE, source, capacitance };
-  });
 }
 
 /** A step with no far end is read where it is driven, which is right for a one-port alone. */
@@ -165,7 +177,11 @@ export function fastestEdge(top: number): number {
   return Number((Math.ceil(kneeOf(top) / unit - 1e-9) * unit).toPrecision(3));
 }
 
-export function edgeWarnings({ top = Infinity }: Pick<Channel, "top">, rise: number): Warning[] {
+export function edgeWarnings(
+  { top = Infinity }: Pick<Channel, "top">,
+  rise: number,
+  isDrivers = false,
+): Warning[] {
   if (kneeOf(rise) <= top * (1 + 1e-9)) return [];
   const [edge, band, slowest] = [
     formatQuantity(rise, "s"),
@@ -175,7 +191,7 @@ export function edgeWarnings({ top = Infinity }: Pick<Channel, "top">, rise: num
   return [
     {
       code: "edge-too-fast",
-      message: `An edge of ${edge} is faster than data up to ${band} supports, so its sharpest features are a guess. Use ${slowest} or more, or a wider band.`,
+      message: `An edge of ${edge} is faster than data up to ${band} supports, so its sharpest features are a guess. ${isDrivers ? "It is the driver's own, so give a wider band." : `Use ${slowest} or more, or a wider band.`}`,
     },
   ];
 }

@@ -1,7 +1,9 @@
 /** The run of one edge through a channel: its time step, and how long it lasts. */
+import type { Drive } from "../buffer/buffer.js";
 import { type Control, warnEarly } from "../common/control.js";
 import { requirePositive, type Warning } from "../common/errors.js";
 import { formatQuantity } from "../common/text.js";
+import { STANDARD_REFERENCE } from "../network/network.js";
 import { interpolate, range } from "../numeric/grid.js";
 import {
   areLinear,
@@ -11,6 +13,7 @@ import {
   type Waveforms,
 } from "../transient/simulator.js";
 import type { Channel } from "./bench.js";
+import { switchingDrives } from "./ends.js";
 import { arrivalOf, endOf, hasSettled, isQuiet, LAST_PART, lengthsBetween, SETTLED } from "./settling.js";
 import { peakChange } from "./waveform.js";
 
@@ -40,6 +43,11 @@ export interface Plan {
 const CORNER_ERROR = 5e-4;
 /** An edge that the band can pass takes at least so many steps, and a period of the band's top need not take more than so many. */
 const STEPS = { leastInEdge: 10, mostInTurn: 250, leastInRun: 50 };
+/**
+ * Steps in a buffer's steepest edge: in ngspice, which has the timers of its subcircuit to follow; and in the direct
+ * engine, for each that a ramp with sharp corners takes.
+ */
+const BUFFER_STEPS = { ngspice: 20, direct: 1 / 3 };
 /** In edges: the shortest run, and the longest unless the user asks or the channel's round trip needs it. */
 const EDGES = { least: 12, most: 12_000 };
 /** An unsettled run ends at so many times its first length. */
@@ -50,6 +58,7 @@ const LEAST_ARRIVALS = 2.5;
 const LEVEL = { volts: 2e-3, most: 4, ahead: 16, samples: 1024 };
 /** A run is cheap up to so many edges, and there waits to come within so many volts. */
 const CHEAP = { edges: 400, volts: 2e-4 };
+/** So many samples of that coarse forecast are still blurred by the edge itself. */
 const BLUR_SAMPLES = 16;
 /** A small signal at the observed ports settles to this part of itself, but no finer than so many volts. */
 const SMALL_SIGNAL = { part: 0.01, volts: 5e-5 };
@@ -58,10 +67,33 @@ const SMALL_SIGNAL = { part: 0.01, volts: 5e-5 };
  * Within a band up to `top`, a ramp's curvature is at most about 2 top / rise, and straight lines between samples h
  * apart miss by h² / 8 of that.
  */
-export function timeStepOf({ longestStep, top }: Channel, rise: number, parts: number): number {
+function stepForEdge({ longestStep, top }: Channel, rise: number, parts: number): number {
   if (!longestStep || !top) return rise / parts;
   const smooth = Math.min(rise / STEPS.leastInEdge, Math.sqrt((4 * CORNER_ERROR * rise) / top));
   return Math.min(longestStep(rise), Math.max(rise / parts, smooth, 1 / (STEPS.mostInTurn * top)));
+}
+
+export function timeStepOf(
+  channel: Channel,
+  { ends, rise, parts }: Pick<EdgeRun, "ends" | "rise" | "parts">,
+): number {
+  const drives = switchingDrives(ends);
+  const fastest = Math.min(...drives.map((drive) => drive.fastest));
+  if (channel.simulator.engine !== "direct")
+    return Math.min(stepForEdge(channel, rise, parts), fastest / BUFFER_STEPS.ngspice);
+  const hasRamp = ends.filter(({ source = [] }) => source.length > 1).length > drives.length;
+  return Math.min(
+    hasRamp || drives.length === 0 ? rise / parts : Infinity,
+    fastest / (BUFFER_STEPS.direct * parts),
+  );
+}
+
+/** The time from a buffer's input until its edge is over, in seconds. */
+function timeToSwitch({ delay, rising, falling }: Drive): number {
+  return (
+    delay +
+    Math.max(...[rising, falling].flatMap(({ up, down }) => [up, down].map(({ x }) => x[x.length - 1])))
+  );
 }
 
 /** The fastest edge that is seen: the source's own, or that of the band. */
@@ -106,7 +138,6 @@ async function reachLevel(
     stop: far,
     probes: run.observed,
   });
-  // Before some turns of this coarse forecast's band, its own blur of the edge would pass for a tail.
   const clear = (BLUR_SAMPLES * far) / LEVEL.samples;
   const isNear = (stop: number, volts: number): boolean =>
     voltages.every(
@@ -145,9 +176,9 @@ async function forecastLength(
 
 /** The step and the length of a run between linear ends, known before it starts. */
 export async function planEdge(channel: Channel, forecast: Simulator, run: EdgeRun): Promise<Plan> {
-  const { rise, parts, stop } = run;
+  const { stop } = run;
   requirePositive("stop", stop);
-  const step = Math.min(timeStepOf(channel, rise, parts), (stop ?? Infinity) / STEPS.leastInRun);
+  const step = Math.min(timeStepOf(channel, run), (stop ?? Infinity) / STEPS.leastInRun);
   if (stop === undefined) return { step, ...(await forecastLength(channel, forecast, run)) };
   return {
     step,
@@ -169,7 +200,7 @@ async function matchedTiming(channel: Channel, run: EdgeRun): Promise<{ roundTri
   if (!forecast) return { roundTrip: channel.roundTrip, least: 0 };
   const ends = run.ends.map(({ source }): End => ({
     kind: "linear",
-    resistance: 50,
+    resistance: STANDARD_REFERENCE,
     capacitance: 0,
     source,
   }));
@@ -180,12 +211,13 @@ async function matchedTiming(channel: Channel, run: EdgeRun): Promise<{ roundTri
 
 /** With no forecast of these ends, the run doubles until every port has stayed quiet for a whole round trip. */
 async function runUntilQuiet(channel: Channel, run: EdgeRun): Promise<Simulated> {
-  const { ends, rise, parts } = run;
+  const { ends, rise } = run;
   requirePositive("stop", run.stop);
-  const step = Math.min(timeStepOf(channel, rise, parts), (run.stop ?? Infinity) / STEPS.leastInRun);
+  const step = Math.min(timeStepOf(channel, run), (run.stop ?? Infinity) / STEPS.leastInRun);
   const { roundTrip, least } = await matchedTiming(channel, run);
-  const most = (EDGES.most / 2) * edgeSeen(channel, rise);
-  const guess = Math.min(most, Math.max(EDGES.least * rise, least, 1.5 * roundTrip + 4 * rise));
+  const busy = Math.max(0, ...switchingDrives(ends).map(timeToSwitch));
+  const most = 4 * busy + (EDGES.most / 2) * edgeSeen(channel, rise);
+  const guess = Math.min(most, Math.max(EDGES.least * rise, least, 1.5 * (roundTrip + busy) + 4 * rise));
   const first = run.stop ?? rise * Math.max(2, Math.round(guess / rise));
   for (let stop = first; ; stop *= 2) {
     const result = await channel.simulator.run({ ends, step, stop, probes: allPorts(channel) });

@@ -1,8 +1,10 @@
 /** Test benches round a subcircuit. A deck is whole in itself, so it runs anywhere, in either engine. */
+import type { IoBuffer } from "../buffer/buffer.js";
 import { InputError } from "../common/errors.js";
 import { emptyNetwork, type Network, STANDARD_REFERENCE, standardReferences } from "../network/network.js";
 import { linspace, range } from "../numeric/grid.js";
-import type { Corners, End, Simulated, Subcircuit, Transient } from "../transient/simulator.js";
+import type { BufferEnd, Corners, End, Simulated, Subcircuit, Transient } from "../transient/simulator.js";
+import { bufferCircuit } from "./buffer.js";
 import { behaviourArguments, type EngineOptions, runNgspice } from "./runner.js";
 import { isolate, type Scoped } from "./scope.js";
 import { NO_BREAKPOINTS, spiceNumber, wrapCard } from "./subcircuit.js";
@@ -34,8 +36,23 @@ function instanceOf(scoped: Scoped, circuit: Subcircuit, label: string, nodes: r
   return wrapCard([`X${label}`, ...nodes, ...range(pins - nodes.length).map(() => "0"), name]);
 }
 
+type DeckEnd = Exclude<End, BufferEnd>;
+
+/** Each buffer becomes a subcircuit, and each distinct one only once. */
+function withoutBuffers(ends: readonly End[]): DeckEnd[] {
+  const circuits = new Map<IoBuffer, Subcircuit>();
+  return ends.map((end) => {
+    if (end.kind !== "buffer") return end;
+    const { buffer, ...rest } = end;
+    const circuit = circuits.get(buffer) ?? bufferCircuit(buffer, { name: `buffer${circuits.size + 1}` });
+    circuits.set(buffer, circuit);
+    return { ...rest, kind: "subcircuit", circuit };
+  });
+}
+
 /** Whether an end is a receiver that is read at a pin of its own. */
-const hasOutput = (end: End): boolean => end.kind === "subcircuit" && !end.source && end.circuit.pins === 3;
+const hasOutput = (end: DeckEnd): boolean =>
+  end.kind === "subcircuit" && !end.source && end.circuit.pins === 3;
 
 /** ngspice scans a PWL source from its start at every step, which is quadratic. Its pwl() function bisects. */
 function sourceCard(port: number, node: string, corners: Corners): string {
@@ -56,7 +73,7 @@ function sourceCard(port: number, node: string, corners: Corners): string {
   return wrapCard([`B${port}`, node, "0", "V=pwl(time", ...pairs, ")"]);
 }
 
-function cardsOf(scoped: Scoped, end: End, port: number): string[] {
+function cardsOf(scoped: Scoped, end: DeckEnd, port: number): string[] {
   const { capacitance, source } = end;
   const [p, input] = [`p${port}`, `in${port}`];
   const cards = source ? [sourceCard(port, input, source)] : [];
@@ -74,7 +91,7 @@ function cardsOf(scoped: Scoped, end: End, port: number): string[] {
 /** Voltages at the simulator's own time points, one list for each probe. */
 export async function runTransient(
   channel: ChannelCircuit,
-  { ends, step, stop, probes }: Transient,
+  { ends: given, step, stop, probes }: Transient,
   options: EngineOptions,
 ): Promise<Simulated> {
   if ((stop / step) * (probes.length + 1) > MOST_VALUES) {
@@ -83,6 +100,7 @@ export async function runTransient(
       `the run would take ${(stop / step).toPrecision(2)} time steps. Shorten it, or use a slower edge.`,
     );
   }
+  const ends = withoutBuffers(given);
   const nodes = probes.map((port) => (hasOutput(ends[port - 1]) ? `out${port}` : `p${port}`));
   const scoped = isolate([
     channel,

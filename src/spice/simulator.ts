@@ -1,6 +1,6 @@
 /** ngspice as a `Simulator`. */
 import { announce } from "../common/control.js";
-import type { Simulator } from "../transient/simulator.js";
+import type { End, Simulator } from "../transient/simulator.js";
 import { type ChannelCircuit, runTransient } from "./deck.js";
 import { chooseEngine, type EngineOptions } from "./runner.js";
 import { countElements } from "./subcircuit.js";
@@ -15,6 +15,12 @@ export function ngspiceSeconds(elements: number, { step, stop }: { step: number;
   return (stop / step) * (COST.step + COST.element * elements);
 }
 
+/** A nonlinear end costs as much as so many elements, with the iterations that it brings. */
+const NONLINEAR_END = 400;
+
+export const elementsOfEnds = (ends: readonly End[]): number =>
+  NONLINEAR_END * ends.filter(({ kind }) => kind !== "linear").length;
+
 export function ngspiceSimulator(channel: ChannelCircuit, options: EngineOptions): Simulator {
   const { kind } = chooseEngine(options);
   const elements = countElements(channel.text);
@@ -24,7 +30,8 @@ export function ngspiceSimulator(channel: ChannelCircuit, options: EngineOptions
       announce(
         options,
         "Running ngspice",
-        ngspiceSeconds(elements, transient) * (kind === "embedded" ? EMBEDDED : 1),
+        ngspiceSeconds(elements + elementsOfEnds(transient.ends), transient) *
+          (kind === "embedded" ? EMBEDDED : 1),
       );
       return runTransient(channel, transient, options);
     },

@@ -1,4 +1,5 @@
 /** What measurements ask of an engine: the voltages at the ports of one channel, between given ends. */
+import type { IoBuffer } from "../buffer/buffer.js";
 import type { Warning } from "../common/errors.js";
 
 /** A SPICE subcircuit's definition, with any includes written out. */
@@ -8,8 +9,14 @@ export interface Subcircuit {
   readonly text: string;
 }
 
+/** A buffer, and the one for the second wire of a pair. */
+export interface Buffers {
+  readonly buffer: IoBuffer;
+  readonly complement: IoBuffer;
+}
+
 /** What a user puts on a port. */
-export type Device = Subcircuit;
+export type Device = Subcircuit | Buffers;
 
 /** A voltage through straight lines between (time, volts) corners. It holds its first and last values. */
 export type Corners = readonly (readonly [number, number])[];
@@ -36,8 +43,15 @@ export interface SubcircuitEnd extends Pad {
   readonly source?: Corners;
 }
 
+/** With a source it is a driver, whose edges start when that crosses 0.5 V. A receiver is read where its thresholds apply. */
+export interface BufferEnd extends Pad {
+  readonly kind: "buffer";
+  readonly buffer: IoBuffer;
+  readonly source?: Corners;
+}
+
 /** What one port is connected to. */
-export type End = LinearEnd | SubcircuitEnd;
+export type End = LinearEnd | SubcircuitEnd | BufferEnd;
 
 export function areLinear(ends: readonly End[]): ends is readonly LinearEnd[] {
   return ends.every(({ kind }) => kind === "linear");

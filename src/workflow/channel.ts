@@ -1,11 +1,20 @@
 /** Steps, TDR profiles and eyes of any input. */
+import { bitTimeWarnings } from "../buffer/checks.js";
 import { warnEarly } from "../common/control.js";
-import { distinctWarnings, type Warning } from "../common/errors.js";
+import { distinctWarnings, InputError, type Warning } from "../common/errors.js";
 import type { Topology } from "../network/topology.js";
-import { type BenchOptions, type Channel, DEFAULT_RISE, makeBench } from "../signal/bench.js";
+import {
+  type BenchOptions,
+  DEFAULT_RISE,
+  devicesOf,
+  edgeWarnings,
+  hasLinearEnds,
+  makeBench,
+} from "../signal/bench.js";
+import { drivingBuffers, edgeOfBuffers } from "../signal/ends.js";
 import { type EyeResult, simulateEye } from "../signal/eye/eye.js";
 import { makeLanes, pulseRun } from "../signal/eye/lanes.js";
-import { checkEyeOptions, edgeOfEye, type EyeOptions } from "../signal/eye/options.js";
+import { checkEyeOptions, DEFAULT_RATE, edgeOfEye, type EyeOptions } from "../signal/eye/options.js";
 import {
   compareStep,
   simulateStep,
@@ -17,7 +26,7 @@ import { profileOf, type TdrOptions, type TdrResult, tdrStep } from "../signal/s
 import type { ChannelCircuit } from "../spice/deck.js";
 import { checkEngineOptions } from "../spice/runner.js";
 import { ngspiceSeconds } from "../spice/simulator.js";
-import type { Subcircuit } from "../transient/simulator.js";
+import type { Device } from "../transient/simulator.js";
 import {
   type ChannelContext,
   type ChannelOptions,
@@ -26,11 +35,11 @@ import {
   type OpenChannel,
   QUICK,
 } from "./engines.js";
+import { type Opened, type Read, withCircuits } from "./devices.js";
 import type { Input, Source } from "./input.js";
-import { openEnds } from "./open-subcircuit.js";
 import { openInput } from "./open.js";
 
-export type { ChannelOptions };
+export { type ChannelOptions, withCircuits };
 
 /** What every transient's result also says of its channel. */
 export interface ChannelFacts extends Topology {
@@ -40,22 +49,34 @@ export interface ChannelFacts extends Topology {
   readonly inputs: readonly string[];
 }
 
-/** What was read with a stimulus's options. */
-interface Read {
-  readonly files: readonly string[];
-  readonly warnings: readonly Warning[];
-}
+const hasSubcircuit = (options: BenchOptions<Device>): boolean =>
+  devicesOf(options).some((device) => !("buffer" in device));
 
-/** Reads the driver and the receiver that options name by their files. */
-export async function withCircuits<Options extends BenchOptions>(
-  options: Options,
-): Promise<Omit<Options, "driver" | "receiver"> & { driver?: Subcircuit; receiver?: Subcircuit } & Read> {
-  return { ...options, ...(await openEnds(options)) };
-}
-
-function stepDemand(options: StepOptions<Subcircuit>): Demand {
+function stepDemand(options: StepOptions<Device>): Demand {
   const runOn: Demand["runOn"] = (channel) => stepRun(makeBench(channel, options), options);
-  return { runOn, runs: 1, nonlinear: Boolean(options.driver ?? options.receiver) };
+  return { runOn, runs: options.receiver ? 2 : 1, hasSubcircuit: hasSubcircuit(options) };
+}
+
+/** So many bits are run by default, where the ends are not linear. */
+const USUAL_BITS = 1000;
+
+function eyeDemand(options: EyeOptions<Device>): Demand {
+  const { aggressors = [], bits = USUAL_BITS, rate = DEFAULT_RATE, method } = options;
+  const runOn: Demand["runOn"] = (channel) => pulseRun(makeLanes(channel, options), 0);
+  return hasLinearEnds(options)
+    ? { runOn, runs: 1 + aggressors.length, hasSubcircuit: false, wantsNgspice: method === "transient" }
+    : { runOn, runs: 1, pattern: bits / rate, hasSubcircuit: hasSubcircuit(options) };
+}
+
+/** A buffer makes its own edge, whatever its input's, so it is that edge which the band must carry. */
+function withOwnEdge<Result extends Pick<Read, "warnings">>(
+  result: Result,
+  { channel }: OpenChannel,
+  edge: number | undefined,
+): Result {
+  if (edge === undefined) return result;
+  const others = result.warnings.filter(({ code }) => code !== "edge-too-fast");
+  return { ...result, warnings: [...others, ...edgeWarnings(channel, edge, true)] };
 }
 
 /** However long it takes, ngspice's check of a step goes on for so many round trips, in which the first wave has passed. */
@@ -89,12 +110,14 @@ export class Transients {
   }
 
   private async runStep(options: StepOptions, showsSettling: boolean): Promise<StepResult & ChannelFacts> {
-    const own = await withCircuits(options);
+    const read = await withCircuits(options);
+    const edge = edgeOfBuffers(drivingBuffers(read, read.port));
+    const own = { ...read, rise: options.rise ?? edge };
     warnEarly(this.options, own.warnings);
-    await this.engines.warnOfEdge(() => options.rise ?? DEFAULT_RISE);
+    await this.engines.warnOfEdge(() => edge ?? own.rise ?? DEFAULT_RISE, edge !== undefined);
     const open = await this.engines.choose(stepDemand(own));
     const control = showsSettling ? this.options : { ...this.options, onWarning: undefined };
-    return this.withFacts(await simulateStep(open.channel, own, control), open, own);
+    return this.withFacts(withOwnEdge(await simulateStep(open.channel, own, control), open, edge), open, own);
   }
 
   step(options: StepOptions): Promise<StepResult & ChannelFacts> {
@@ -102,7 +125,9 @@ export class Transients {
   }
 
   /** A step that has always been through ngspice: whole if that is quick, and else for as long as is quick. */
-  async checkedStep(options: Omit<StepOptions, "driver" | "receiver">): Promise<StepResult & ChannelFacts> {
+  async checkedStep(
+    options: Omit<StepOptions, "driver" | "receiver" | "drivers" | "receivers">,
+  ): Promise<StepResult & ChannelFacts> {
     const step = await this.step(options);
     if (step.engine !== "direct" || this.options.engine === "direct") return step;
     const { elements, plan, channel: direct } = await this.engines.direct(stepDemand(options).runOn);
@@ -125,30 +150,40 @@ export class Transients {
     return { ...profileOf(step), paths, pairs, accepted, inputs };
   }
 
-  /** The channel and the engine for an eye's pulses, and its options with their subcircuits read. */
-  async openForEye(options: EyeOptions): Promise<{ open: OpenChannel; own: EyeOptions<Subcircuit> & Read }> {
+  /** The channel and the engine for an eye, its options with their devices read, and the edge of its buffers. */
+  async openForEye(
+    options: EyeOptions,
+  ): Promise<{ open: OpenChannel; own: Opened<EyeOptions>; edge?: number }> {
     checkEyeOptions(options);
-    const own = await withCircuits(options);
-    warnEarly(this.options, own.warnings);
-    await this.engines.warnOfEdge((top) => edgeOfEye(options, top).rise);
-    const open = await this.engines.choose({
-      runOn: (channel: Channel) => pulseRun(makeLanes(channel, own), 0),
-      runs: 1 + (options.aggressors?.length ?? 0),
-      nonlinear: Boolean(own.driver ?? own.receiver),
-      wantsNgspice: options.method === "transient",
-    });
-    return { open, own };
+    const read = await withCircuits(options);
+    const { interval } = edgeOfEye(options);
+    const buffers = drivingBuffers(read, read.port);
+    const edge = edgeOfBuffers(buffers);
+    if (edge && (options.modulation === "pam4" || options.ffe))
+      throw new InputError(
+        "bad-option",
+        "an IBIS driver has two levels, so it cannot send PAM4 or FFE taps. Leave those out, or use a linear source.",
+      );
+    const warnings = [...read.warnings, ...buffers.flatMap((buffer) => bitTimeWarnings(buffer, interval))];
+    const own = { ...read, warnings, rise: options.rise ?? (edge && Math.min(edge, interval)) };
+    warnEarly(this.options, warnings);
+    await this.engines.warnOfEdge((top) => edge ?? edgeOfEye(options, top).rise, edge !== undefined);
+    return { open: await this.engines.choose(eyeDemand(own)), own, edge };
   }
 
   async eye(options: EyeOptions): Promise<EyeResult & ChannelFacts> {
-    const { open, own } = await this.openForEye(options);
+    const { open, own, edge } = await this.openForEye(options);
     const others =
       (options.fext ?? options.next) &&
       (await (await import("./aggressors.js")).aggressorsOf(open.channel, own, this.options));
     const read = others
       ? { files: [...own.files, ...others.files], warnings: [...own.warnings, ...others.warnings] }
       : own;
-    return this.withFacts(await simulateEye(open.channel, own, this.options, others), open, read);
+    return this.withFacts(
+      withOwnEdge(await simulateEye(open.channel, own, this.options, others), open, edge),
+      open,
+      read,
+    );
   }
 
   /** Its through paths and pairs. */
@@ -181,7 +216,7 @@ export async function step(
   source: Source,
   options: StepOptions & ChannelOptions = {},
 ): Promise<StepResult & ChannelFacts> {
-  return openTransients(await openInput(source, options), options, { rise: options.rise }).step(options);
+  return openTransients(await openInput(source, options), options).step(options);
 }
 
 /** Impedance against time, as a reflectometer shows it. */
@@ -189,7 +224,7 @@ export async function tdr(
   source: Source,
   options: TdrOptions & ChannelOptions = {},
 ): Promise<TdrResult & ChannelFacts> {
-  return openTransients(await openInput(source, options), options, { rise: options.rise }).tdr(options);
+  return openTransients(await openInput(source, options), options).tdr(options);
 }
 
 /** An eye diagram and its measurements. */
@@ -197,6 +232,5 @@ export async function eye(
   source: Source,
   options: EyeOptions & ChannelOptions = {},
 ): Promise<EyeResult & ChannelFacts> {
-  const { rise } = edgeOfEye(options);
-  return openTransients(await openInput(source, options), options, { rise }).eye(options);
+  return openTransients(await openInput(source, options), options).eye(options);
 }

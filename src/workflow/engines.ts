@@ -11,8 +11,9 @@ import { type Channel, edgeWarnings } from "../signal/bench.js";
 import { type EdgeRun, type Plan, planEdge } from "../signal/edge-run.js";
 import type { ChannelCircuit } from "../spice/deck.js";
 import { chooseEngine, type EngineOptions } from "../spice/runner.js";
-import { ngspiceSeconds, ngspiceSimulator } from "../spice/simulator.js";
+import { elementsOfEnds, ngspiceSeconds, ngspiceSimulator } from "../spice/simulator.js";
 import { type SampledChannel, sampledChannel } from "../transient/data/sampled.js";
+import { fedEnds } from "../transient/buffered/simulator.js";
 import { gainsOfModel } from "../transient/direct/model-spectrum.js";
 import { directSimulator } from "../transient/direct/simulator.js";
 import { remembering, type Simulator } from "../transient/simulator.js";
@@ -59,8 +60,10 @@ export interface Demand {
   /** Its first run, and how many like it there are. */
   readonly runOn: (channel: Channel) => EdgeRun;
   readonly runs: number;
-  /** Whether it has a driver or receiver of the user's. */
-  readonly nonlinear: boolean;
+  /** The time of a pattern that is run after those, in seconds. */
+  readonly pattern?: number;
+  /** Whether a driver or receiver is a subcircuit. */
+  readonly hasSubcircuit: boolean;
   /** Whether it asks for something that only ngspice does. */
   readonly wantsNgspice?: boolean;
 }
@@ -107,19 +110,31 @@ function isSound({ channel, gain }: DirectChannel, { stop, settled }: Plan): boo
 
 /** Solves, fits and probes an input only as far as the runs need, and each of them once. */
 export class Engines {
+  /** The edge that sets a design's band: the context's, or else that of the first stimulus. */
+  private rise: number | undefined;
+
   constructor(
     private readonly input: Input,
     private readonly options: ChannelOptions & { workers?: number },
     private readonly context: ChannelContext,
-  ) {}
+  ) {
+    this.rise = context.rise;
+  }
 
-  private readonly solved = once(() => this.solve());
+  /** A design's solution, if the choice of an engine has made one that the fit can use too. */
+  private solved?: Promise<Solved>;
 
   private readonly fitted = once(async (): Promise<Fitted> => {
     const { input, options, context } = this;
     if (context.fitted) return context.fitted;
     const { fitInput } = await import("./fit.js");
-    return fitInput(input, { ...options.fit, ...controlOf(options), workers: options.workers }, context.rise);
+    const solved = await this.solved;
+    return fitInput(
+      input,
+      { ...options.fit, ...controlOf(options), workers: options.workers },
+      this.rise,
+      solved,
+    );
   });
 
   /** The direct engine on the samples themselves, unless they are not enough, or the model is what was asked for. */
@@ -127,7 +142,7 @@ export class Engines {
     const { input, options, context } = this;
     const asksForFit = Object.values(options.fit ?? {}).some((value) => value !== undefined);
     if (asksForFit || context.fitted || (input.kind !== "network" && !isDesign(input))) return undefined;
-    const { network, warnings } = input.kind === "network" ? input : await this.solved();
+    const { network, warnings } = input.kind === "network" ? input : await (this.solved ??= this.solve());
     const { gain, warnings: active } = gainOf(network);
     const sampled =
       gain < GAIN.active ? (sampledChannel(network) ?? (await this.sampleFiner(network))) : undefined;
@@ -179,12 +194,12 @@ export class Engines {
   });
 
   private async solve(frequencies?: Float64Array): Promise<Solved> {
-    const { input, options, context } = this;
+    const { input, options } = this;
     if (!isDesign(input)) throw new Error(`${input.label} cannot be solved`);
     const { solveInput } = await import("./solve.js");
     return solveInput(
       input,
-      { ...controlOf(options), workers: options.workers, rise: context.rise, frequencies },
+      { ...controlOf(options), workers: options.workers, rise: this.rise, frequencies },
       true,
     );
   }
@@ -198,28 +213,35 @@ export class Engines {
 
   /** The top of the band in Hz, if that is known without solving or fitting. */
   private async top(): Promise<number | undefined> {
-    const { input, context } = this;
+    const { input } = this;
     if (input.kind === "network") return highestFrequency(input.network);
     if (input.kind === "model") return input.model.band[1];
     if (!isDesign(input)) return undefined;
-    return highestFrequency((await import("./sweep.js")).sweepOfDesign(input, context.rise));
+    return highestFrequency((await import("./sweep.js")).sweepOfDesign(input, this.rise));
   }
 
   /** Tells of an edge that is too fast for the band before any long work starts. */
-  async warnOfEdge(riseFor: (top: number | undefined) => number): Promise<void> {
+  async warnOfEdge(riseFor: (top: number | undefined) => number, isDrivers: boolean): Promise<void> {
+    this.rise ??= riseFor(undefined);
     const top = await this.top();
-    warnEarly(this.options, [...this.input.warnings, ...edgeWarnings({ top }, riseFor(top))]);
+    warnEarly(this.options, [...this.input.warnings, ...edgeWarnings({ top }, riseFor(top), isDrivers)]);
   }
 
   /** The direct engine: on the data where that is sound for this run, and else on its model. */
-  async direct(runOn: Demand["runOn"]): Promise<DirectChannel & { plan: Plan }> {
+  async direct(runOn: Demand["runOn"], pattern = 0): Promise<DirectChannel & { plan: Plan }> {
     const planned = async (open: DirectChannel): Promise<DirectChannel & { plan: Plan }> => {
       const { channel } = open;
-      return { ...open, plan: await planEdge(channel, channel.forecast as Simulator, runOn(channel)) };
+      const run = runOn(channel);
+      return {
+        ...open,
+        plan: await planEdge(channel, channel.forecast as Simulator, { ...run, ends: fedEnds(run.ends) }),
+      };
     };
     const onData = await this.onData();
     const found = onData && (await planned(onData));
-    return found && isSound(found, found.plan) ? found : planned(await this.onModel());
+    return found && isSound(found, { ...found.plan, stop: found.plan.stop + pattern })
+      ? found
+      : planned(await this.onModel());
   }
 
   async topology(): Promise<Topology> {
@@ -237,21 +259,26 @@ export class Engines {
     return [ngspice, timeout, onDeck, compatibility].some((option) => option !== undefined);
   }
 
-  async choose({ runOn, runs, nonlinear, wantsNgspice }: Demand): Promise<OpenChannel> {
+  async choose(demand: Demand): Promise<OpenChannel> {
     const { input, options, context } = this;
-    const needsNgspice = nonlinear || input.kind === "subcircuit";
+    const { runOn, runs, pattern = 0, hasSubcircuit, wantsNgspice } = demand;
+    const needsNgspice = hasSubcircuit || input.kind === "subcircuit";
     if (options.engine === "direct") {
-      if (!needsNgspice) return this.direct(runOn);
-      const what = nonlinear ? "a driver or receiver of your own" : `the subcircuit ${input.label}`;
+      if (!needsNgspice) return this.direct(runOn, pattern);
+      const what = hasSubcircuit
+        ? "a driver or receiver that is a subcircuit"
+        : `the subcircuit ${input.label}`;
       throw new InputError(
         "needs-ngspice",
-        `the direct engine takes S-parameters and linear ends, and ${what} needs ngspice. Use --engine auto.`,
+        `the direct engine takes S-parameters, linear ends and IBIS buffers, and ${what} needs ngspice. Use --engine auto.`,
       );
     }
     if (needsNgspice || wantsNgspice || this.asksForNgspice || context.prefer === "ngspice")
       return this.inNgspice();
-    const direct = await this.direct(runOn);
-    const seconds = direct.fitSeconds + runs * ngspiceSeconds(direct.elements, direct.plan);
+    const direct = await this.direct(runOn, pattern);
+    const { step, stop } = direct.plan;
+    const elements = direct.elements + elementsOfEnds(runOn(direct.channel).ends);
+    const seconds = direct.fitSeconds + ngspiceSeconds(elements, { step, stop: runs * stop + pattern });
     return context.prefer === "direct" || seconds > QUICK ? direct : this.inNgspice();
   }
 }

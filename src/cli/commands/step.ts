@@ -10,13 +10,15 @@ import {
   withChannel,
   withEnds,
 } from "../flags/transient.js";
-import { quantityOf } from "../flags/values.js";
+import { integer, listOf, quantityOf } from "../flags/values.js";
 import { run } from "../run.js";
 import { stepJson, wrote } from "../results.js";
 
 export function addStep(program: Command): void {
   const command = withEnds(transientCommand(program, "step", "a ramped step, and its measurements", "50 ps"))
     .option("--stop <time>", "the end (default: when it has settled)", quantityOf(KINDS.time))
+    .option("--falling", "go from high to low")
+    .option("--aggressors <ports>", "other ports that switch too, such as 2,3", listOf(integer))
     .option("--csv <file>", "write time,v1,...,vN")
     .option("--svg <file>", "plot the step");
   run<StepOptions & ChannelFlags & { csv?: string }>(withChannel(command), async (options, source) => {

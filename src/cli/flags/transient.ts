@@ -55,8 +55,12 @@ export function withEnds(command: Command): Command {
   return command
     .option("--observe <n>", "the measured port (default: the driven one's far end)", integer)
     .option("--source <ohms>", "behind each source (default: 50)", resistance)
-    .option("--driver <file>", "your own driver: a subcircuit with pins in, out, ref")
-    .option("--receiver <file>", "your own receiver: a subcircuit with pins pad, ref or pad, out, ref");
+    .option("--driver <file>", "FILE.ibs:NAME, or a subcircuit with pins in, out, ref")
+    .option("--receiver <file>", "FILE.ibs:NAME, or a subcircuit with pins pad, ref or pad, out, ref")
+    .option("--driver-at <port=file>", "another driver on one port (repeatable)", assignments(String))
+    .option("--receiver-at <port=file>", "another receiver on one port (repeatable)", assignments(String))
+    .option("--hold <port=level>", "a quiet lane's driver, low or high (repeatable)", assignments(String))
+    .addOption(choice("--corner <corner>", "of the IBIS buffers (default: typ)", ["typ", "min", "max"]));
 }
 
 export function withChannel(command: Command): Command {
@@ -64,11 +68,22 @@ export function withChannel(command: Command): Command {
 }
 
 export type ChannelFlags = ChannelOptions &
-  FitOptions & { readonly terminate?: Record<number, number>; readonly svg?: string };
+  FitOptions & {
+    readonly terminate?: Record<number, number>;
+    readonly driverAt?: Record<number, string>;
+    readonly receiverAt?: Record<number, string>;
+    readonly svg?: string;
+  };
 
 /** The library's options from a transient command's flags. */
 export function channelOptions<Flags extends ChannelFlags>(
   flags: Flags,
 ): Flags & { terminations?: Record<number, number> } {
-  return { ...flags, terminations: flags.terminate, fit: fitOptions(flags) };
+  return {
+    ...flags,
+    terminations: flags.terminate,
+    drivers: flags.driverAt,
+    receivers: flags.receiverAt,
+    fit: fitOptions(flags),
+  };
 }

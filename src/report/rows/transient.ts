@@ -34,6 +34,11 @@ export function stepRows(step: StepResult): Rows {
       ["Far-end crosstalk", step.farEndCrosstalk, "V"],
       ["Skew", step.skew, "s"],
       ["Mode conversion", step.modeConversion, "V"],
+      ["Flight time, longest", step.flightTime, "s"],
+      ["Flight time, shortest", step.minFlightTime, "s"],
+      ["Overshoot margin", step.overshootMargin, "V"],
+      ["Ringback margin", step.ringbackMargin, "V"],
+      ["Turn back in the edge", step.nonMonotonic, "V"],
       [
         step.checkedUntil
           ? `Against ngspice, to ${formatQuantity(step.checkedUntil, "s", 2)}`

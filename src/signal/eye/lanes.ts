@@ -2,18 +2,9 @@
 import type { Control } from "../../common/control.js";
 import { InputError, type Warning } from "../../common/errors.js";
 import { formatQuantity } from "../../common/text.js";
-import { checkPort } from "../../network/network.js";
-import type { Corners, End, Subcircuit, Waveforms } from "../../transient/simulator.js";
-import {
-  type Bench,
-  type Channel,
-  endsOf,
-  makeBench,
-  portsOf,
-  probeOf,
-  rampOf,
-  sourcesOf,
-} from "../bench.js";
+import type { Corners, Device, End, Waveforms } from "../../transient/simulator.js";
+import { type Bench, type Channel, lanesOf, makeBench, probeOf } from "../bench.js";
+import { driverAt, endsOf, rampOf, sourcesOf } from "../ends.js";
 import { type EdgeRun, runEdge, timeStepOf } from "../edge-run.js";
 import { pulseFromStep, type PulseResponse, requireCursors, SAMPLES } from "../pulse.js";
 import { read, resample } from "../waveform.js";
@@ -32,7 +23,7 @@ export interface Lanes {
   readonly driven: readonly (readonly number[])[];
 }
 
-export function makeLanes(channel: Channel, options: EyeOptions<Subcircuit>): Lanes {
+export function makeLanes(channel: Channel, options: EyeOptions<Device>): Lanes {
   const bench = makeBench(channel, options);
   const { interval, rise } = edgeOfEye(options, channel.top);
   if (rise > interval * (1 + 1e-9))
@@ -40,16 +31,7 @@ export function makeLanes(channel: Channel, options: EyeOptions<Subcircuit>): La
       "bad-option",
       `an edge of ${formatQuantity(rise, "s")} is longer than a symbol of ${formatQuantity(interval, "s")}. Shorten it.`,
     );
-  const aggressors = (options.aggressors ?? []).map((port) =>
-    portsOf(channel.topology, bench.drive, checkPort(channel.ports, port)),
-  );
-  const used = [...new Set([...bench.driven, ...bench.observed]), ...aggressors.flat()];
-  if (new Set(used).size < used.length)
-    throw new InputError(
-      "bad-port",
-      "an aggressor is named twice, or is the victim's own port. Name one port of each other lane.",
-    );
-  return { bench, interval, rise, driven: [bench.driven, ...aggressors] };
+  return { bench, interval, rise, driven: lanesOf(bench, options.aggressors) };
 }
 
 /** What the receiver sees over so many intervals, evenly sampled, from the voltages of the observed ports alone. */
@@ -71,7 +53,8 @@ function endsFor({ bench, driven }: Lanes, levelsOf: (lane: number) => Corners):
 }
 
 /** A linear source rests midway between its levels. A logic input has no such state, and rests low. */
-const restOf = ({ bench }: Lanes): number => (bench.options.driver ? 0 : 0.5);
+const restOf = ({ bench, driven }: Lanes, lane: number): number =>
+  driverAt(bench.options, driven[lane][0]) ? 0 : 0.5;
 
 export interface LanePulse {
   /** Before any equaliser. */
@@ -85,7 +68,7 @@ export interface LanePulse {
 export function pulseRun(lanes: Lanes, lane: number): EdgeRun {
   const { bench, rise } = lanes;
   return {
-    ends: endsFor(lanes, (other) => (other === lane ? rampOf(rise) : [[0, restOf(lanes)]])),
+    ends: endsFor(lanes, (other) => (other === lane ? rampOf(rise) : [[0, restOf(lanes, other)]])),
     rise,
     parts: PARTS,
     observed: bench.observed,
@@ -115,9 +98,10 @@ export async function runEveryBit(
 ): Promise<{ values: Float64Array; warnings: readonly Warning[] }> {
   const { bench, interval, rise } = lanes;
   const { channel, observed } = bench;
+  const ends = endsFor(lanes, (lane) => cornersOf(levels[lane], restOf(lanes, lane), interval, rise));
   const { time, voltages, warnings } = await channel.simulator.run({
-    ends: endsFor(lanes, (lane) => cornersOf(levels[lane], restOf(lanes), interval, rise)),
-    step: timeStepOf(channel, rise, PARTS),
+    ends,
+    step: timeStepOf(channel, { ends, rise, parts: PARTS }),
     stop: levels[0].length * interval,
     probes: observed,
   });

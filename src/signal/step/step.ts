@@ -2,8 +2,9 @@
 import type { Control } from "../../common/control.js";
 import type { Warning } from "../../common/errors.js";
 import { formatQuantity } from "../../common/text.js";
+import { farEnd } from "../../network/topology.js";
 import { maxAbs } from "../../numeric/matrix.js";
-import { areLinear, type End, type EngineName, type Subcircuit } from "../../transient/simulator.js";
+import { areLinear, type End, type EngineName, type Device } from "../../transient/simulator.js";
 import {
   type Bench,
   type BenchOptions,
@@ -11,24 +12,28 @@ import {
   DEFAULT_RISE,
   type Drive,
   edgeWarnings,
-  endsOf,
+  lanesOf,
   makeBench,
   pathWarnings,
   probeOf,
-  rampOf,
-  sourcesOf,
 } from "../bench.js";
+import { bothEdges, type ReceiverMeasurements } from "./received.js";
 import { type EdgeMeasurements, measureEdge } from "./edge.js";
 import { type EdgeRun, runEdge, timeStepOf } from "../edge-run.js";
+import { endsOf, rampOf, sourcesOf } from "../ends.js";
 import { evenly, peakChange, read, resample, type Waveforms } from "../waveform.js";
 
 export interface StepOptions<Circuit = string> extends BenchOptions<Circuit> {
   /** In seconds; by default, when every port has settled. */
   readonly stop?: number;
+  /** Whether the sources go from high to low. */
+  readonly falling?: boolean;
+  /** Other ports, or one port of each other pair, that switch along with the driven one. */
+  readonly aggressors?: readonly number[];
 }
 
 /** A figure is null where it does not apply. Voltages are for a source step of 1 V. */
-export interface StepMeasurements extends EdgeMeasurements {
+export interface StepMeasurements extends EdgeMeasurements, ReceiverMeasurements {
   /** The largest magnitude on any other lane, at the driven end and at the far one, in volts. */
   readonly nearEndCrosstalk: number | null;
   readonly farEndCrosstalk: number | null;
@@ -61,12 +66,19 @@ const DOUBTFUL_DIFFERENCE = 0.01;
 
 function crosstalk(
   { channel, drive, driven, observed }: Bench,
+  ends: readonly End[],
   waveforms: Waveforms,
 ): Pick<StepMeasurements, "nearEndCrosstalk" | "farEndCrosstalk"> {
   const { paths, pairs } = channel.topology;
   const sideOf = (port: number): number => Math.max(-1, ...paths.map((path) => path.indexOf(port)));
+  const switching = ends.flatMap(({ source = [] }, i) => (source.length > 1 ? [i + 1] : []));
+  const busy = [
+    ...switching,
+    ...observed,
+    ...switching.filter((port) => !driven.includes(port)).map((port) => farEnd(channel.topology, port)),
+  ];
   const lanes = (drive === "single" ? paths.flat().map((port) => [port]) : pairs).filter(
-    (lane) => !lane.some((port) => driven.includes(port) || observed.includes(port)),
+    (lane) => !lane.some((port) => busy.includes(port)),
   );
   const largest = (near: boolean): number | null => {
     const peaks = lanes
@@ -94,9 +106,15 @@ function imbalance(
   };
 }
 
-export function stepRun(bench: Bench, { rise = DEFAULT_RISE, stop }: StepOptions<unknown>): EdgeRun {
+export function stepRun(
+  bench: Bench,
+  { rise = DEFAULT_RISE, stop, falling, aggressors }: StepOptions<unknown>,
+): EdgeRun {
+  const sources = lanesOf(bench, aggressors).flatMap((ports) => [
+    ...sourcesOf(bench, ports, rampOf(rise, falling)),
+  ]);
   return {
-    ends: endsOf(bench, sourcesOf(bench, bench.driven, rampOf(rise))),
+    ends: endsOf(bench, new Map(sources)),
     rise,
     stop,
     parts: PARTS,
@@ -136,11 +154,11 @@ async function checkAgainst(
 /** Runs the start of a step, only to compare the channel's two engines. */
 export async function compareStep(
   channel: Channel,
-  options: StepOptions<Subcircuit> & { stop: number },
+  options: StepOptions<Device> & { stop: number },
 ): Promise<Pick<StepResult, "fftDifference" | "checkedUntil" | "warnings">> {
   const run = stepRun(makeBench(channel, options), options);
-  const { ends, rise } = run;
-  const step = Math.min(timeStepOf(channel, rise, PARTS), options.stop / PARTS);
+  const { ends } = run;
+  const step = Math.min(timeStepOf(channel, run), options.stop / PARTS);
   const found = await channel.simulator.run({
     ends,
     step,
@@ -153,7 +171,7 @@ export async function compareStep(
 
 export async function simulateStep(
   channel: Channel,
-  options: StepOptions<Subcircuit>,
+  options: StepOptions<Device>,
   control: Control = {},
 ): Promise<StepResult> {
   const bench = makeBench(channel, options);
@@ -161,18 +179,27 @@ export async function simulateStep(
   const { rise } = run;
   const { warnings, ...waveforms } = await runEdge(channel, run, control);
   const checked = await checkAgainst(channel, run, waveforms);
+  const opposite = stepRun(bench, { ...options, falling: !options.falling });
+  const { warnings: later, ...received } = await bothEdges(bench, { run, waveforms }, opposite, control);
   const { drive, driven, observed } = bench;
   return {
     ...evenly(waveforms, rise / PARTS, MOST_SAMPLES),
     ...measureEdge(waveforms.time, read(waveforms, probeOf(observed, drive)), rise),
-    ...crosstalk(bench, waveforms),
+    ...crosstalk(bench, run.ends, waveforms),
     ...imbalance(bench, waveforms, rise),
+    ...received,
     fftDifference: checked.fftDifference,
     engine: channel.simulator.engine,
     drive,
     driven,
     observed,
     rise,
-    warnings: [...warnings, ...edgeWarnings(channel, rise), ...pathWarnings(bench), ...checked.warnings],
+    warnings: [
+      ...warnings,
+      ...later,
+      ...edgeWarnings(channel, rise),
+      ...pathWarnings(bench),
+      ...checked.warnings,
+    ],
   };
 }

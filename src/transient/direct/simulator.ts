@@ -4,6 +4,7 @@ import { InputError, type Warning } from "../../common/errors.js";
 import { formatQuantity } from "../../common/text.js";
 import { interpolate, intervalOf } from "../../numeric/grid.js";
 import { areLinear, type Simulated, type Simulator, type Transient, type Waveforms } from "../simulator.js";
+import { withBuffers } from "../buffered/simulator.js";
 import { LoadedNetwork } from "./loaded.js";
 import type { Spectrum } from "./spectrum.js";
 import { type Edge, PERIOD, transformEdge, type Window } from "./transform.js";
@@ -29,10 +30,7 @@ function edgeOf({ ends, probes }: Transient): Edge {
     (corners) => corners.length === 2 && corners[0][0] === 0 && corners[1][0] === rise,
   );
   if (!areLinear(ends) || moving.length === 0 || !isRamp)
-    throw new InputError(
-      "needs-ngspice",
-      "the direct engine runs one edge between linear ends. Use --engine auto.",
-    );
+    throw new InputError("needs-ngspice", "the direct engine cannot run a subcircuit. Use --engine auto.");
   const swings = ends.map(({ source }) => (source ? source[source.length - 1][1] - source[0][1] : 0));
   return { ends, swings, rise, probes };
 }
@@ -137,5 +135,5 @@ export function directSimulator(spectrum: Spectrum, roundTrip: number, control: 
       warnings: ringingWarnings(staged),
     };
   };
-  return { engine: "direct", run };
+  return withBuffers({ engine: "direct", run }, { roundTrip, top: spectrum.top }, control);
 }

@@ -1,2 +1,0 @@
-export * from "./eye/eye.js";
-export * from "./eye/options.js";
