@@ -11,6 +11,11 @@ export function withFit(command: Command): Command {
       "bound on the fit's largest error in S (default aim: 2e-3)",
       quantityOf(KINDS.ratio),
     )
+    .option(
+      "--edge <time>",
+      "the smallest model whose step is within 2 mV for this edge, 0 to 100 %, and slower ones",
+      quantityOf(KINDS.time),
+    )
     .option("--max-order <n>", "the most poles", integer)
     .addOption(
       choice("--delay <mode>", "use ideal delays where they simulate faster (default: auto)", [
@@ -58,6 +63,6 @@ export function withSubcircuit(command: Command): Command {
 
 /** The fit's options out of a command's flags. */
 export function fitOptions(flags: FitOptions): FitOptions {
-  const { tolerance, maxOrder, delay, passivity, dc, weighting, measure } = flags;
-  return { tolerance, maxOrder, delay, passivity, dc, weighting, measure };
+  const { tolerance, edge, maxOrder, delay, passivity, dc, weighting, measure } = flags;
+  return { tolerance, edge, maxOrder, delay, passivity, dc, weighting, measure };
 }

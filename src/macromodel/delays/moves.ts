@@ -23,12 +23,17 @@ const FAINTEST = 0.05;
 /** Limits for one group of entries. A fit's time grows as the cube of its functions. */
 const MOST_DELAYS = 48;
 const MOST_FUNCTIONS = 2200;
+/** A sample gives two equations. A fit for an edge may use more of them, since most of its functions are dropped again. */
+const PER_SAMPLE = { kept: 1, pruned: 1.5 };
 /** Arrivals are looked for in this many entries, those with the largest errors. */
 const ENTRIES_SEARCHED = 8;
 /** A step that gains less than this in `logError` has its delays polished. */
 const SLOW_STEP = 0.1;
-/** A stride adds these parts of the order and of the delays, and is worth taking if it multiplies the cost by `cost`. */
-const STRIDE = { poles: 0.2, delays: 0.3, cost: 1.1 };
+/**
+ * A stride adds these parts of the order and of the delays, and is worth taking if it multiplies the cost by `cost`.
+ * Pruning leaves the poles but few of the gains, so a model that is to be pruned takes fewer.
+ */
+const STRIDE = { poles: 0.2, polesIfPruned: 0.1, delays: 0.3, cost: 1.1 };
 
 /** The logarithm of the error, with the rms counting for about three times as much as the largest. */
 export const logError = ({ rms, max }: Trial): number => Math.log(rms) + 0.3 * Math.log(max);
@@ -80,8 +85,13 @@ function moreDelays(problem: Problem, trial: Trial, count: number): number[][] {
   );
 }
 
-const isAllowed = (problem: Problem, { poles, delays }: Pick<Shape, "poles" | "delays">): boolean =>
-  delays.every((own) => basisSize(poles, own) < Math.min(MOST_FUNCTIONS, problem.omegas.length));
+function isAllowed(
+  { omegas, largestError }: Problem,
+  { poles, delays }: Pick<Shape, "poles" | "delays">,
+): boolean {
+  const most = Math.min(MOST_FUNCTIONS, (largestError ? PER_SAMPLE.pruned : PER_SAMPLE.kept) * omegas.length);
+  return delays.every((own) => basisSize(poles, own) < most);
+}
 
 /**
  * One more delay or a few more poles, whichever pays best.
@@ -110,10 +120,11 @@ export async function step(problem: Problem, trial: Trial, room: number): Promis
 
 /** About a quarter more of both delays and poles. Among many echoes, one alone gains too little to tell. */
 export function stride(problem: Problem, trial: Trial, room: number): Trial | undefined {
+  const share = problem.largestError ? STRIDE.polesIfPruned : STRIDE.poles;
   const grown = addPoles(
     problem,
     trial,
-    Math.min(room, 1 + 2 * Math.ceil((STRIDE.poles / 2) * orderOf(trial.shape.poles))),
+    Math.min(room, 1 + 2 * Math.ceil((share / 2) * orderOf(trial.shape.poles))),
   );
   const { poles } = isAllowed(problem, grown) ? grown : trial.shape;
   const delays = moreDelays(problem, trial, Math.ceil(STRIDE.delays * countDelays(grown))).map((own, g) =>

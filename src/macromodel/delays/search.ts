@@ -115,7 +115,7 @@ function reweightWorst(start: DelayedStart, aim: number): DelayedStart {
 
 /** Adds delays and poles, up to the aim, the noise, the budget or a stall. */
 async function growDelayed(start: DelayedStart, search: DelaySearch): Promise<DelayedFit> {
-  const { aim, maxOrder, budget } = search;
+  const { aim, maxOrder, budget, coarse } = search;
   let { problem, trial } = start;
   let [stalls, beforeStall] = [0, trial];
   while (shortfall(trial, aim) > 1) {
@@ -126,15 +126,18 @@ async function growDelayed(start: DelayedStart, search: DelaySearch): Promise<De
     await checkpoint(search, `Fitting ${count} delays at order ${order}`);
     const room = Math.min(maxOrder, MOST_ORDER) - order;
     const striding =
-      count > MANY_DELAYS || (count >= STRIDE_FROM.delays && shortfall(trial, aim) > STRIDE_FROM.shortfall);
+      coarse ||
+      count > MANY_DELAYS ||
+      (count >= STRIDE_FROM.delays && shortfall(trial, aim) > STRIDE_FROM.shortfall);
     const next = striding ? stride(problem, trial, room) : await step(problem, trial, room);
     if (!next) break;
     const gain = logError(beforeStall) - logError(next);
-    if (striding) stalls = gain < LEAST_GAIN.stride ? stalls + PATIENCE : 0;
+    if (coarse && leavesCausalPart(next) && shortfall(next, aim) > STRIDE_FROM.shortfall) stalls = 0;
+    else if (striding) stalls = gain < LEAST_GAIN.stride ? stalls + PATIENCE : 0;
     else stalls = gain < LEAST_GAIN.step * (stalls + 1) ? stalls + 1 : 0;
     if (stalls === 0) beforeStall = next;
     trial = next;
-    if (striding) ({ problem, trial } = reweightWorst({ problem, trial }, aim));
+    if (striding && !coarse) ({ problem, trial } = reweightWorst({ problem, trial }, aim));
   }
   if (shortfall(trial, aim) <= 1) return { problem, trial, stop: "tolerance" };
   return { problem, trial: beforeStall, stop: leavesCausalPart(trial) ? "order" : "noise" };
@@ -142,7 +145,7 @@ async function growDelayed(start: DelayedStart, search: DelaySearch): Promise<De
 
 export async function searchDelays(start: DelayedStart, search: DelaySearch): Promise<DelayedFit> {
   const grown = await growDelayed(start, search);
-  if (grown.stop !== "tolerance") return grown;
+  if (grown.stop !== "tolerance" || search.coarse) return grown;
   const { problem, trial } = grown;
   const good = (other: Trial): boolean => shortfall(other, search.aim) <= 1;
   const fewer = countDelays(trial.shape) <= MANY_DELAYS ? dropDelays(problem, trial, good) : trial;

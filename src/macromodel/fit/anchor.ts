@@ -4,6 +4,7 @@ import { type Complex, complex, div } from "../../numeric/complex.js";
 import { sortedDistinct } from "../../numeric/grid.js";
 import { maxAbs } from "../../numeric/matrix.js";
 import { sumBasis } from "../model/basis.js";
+import { USUAL_TOLERANCE } from "../model/model.js";
 import { type Conductor, type DcPlan, scatteringOfConductors } from "./dc.js";
 import { assemble, type Solution } from "./least-squares.js";
 import { type Problem, type Shape, withSamplesBelow } from "./problem.js";
@@ -78,7 +79,8 @@ function cornersOf(conductors: readonly Conductor[]): number[] {
 /** @param change - By how much the fit's value at DC is to move, apart from any block. */
 function polesFor(plan: DcPlan, poles: readonly Complex[], problem: Problem, change: number): Complex[] {
   const corners = plan.kind === "conductors" ? cornersOf(plan.conductors) : [];
-  const share = corners.length > 0 ? BRIDGE.most : (BRIDGE.moves * problem.tolerance) / change;
+  const share =
+    corners.length > 0 ? BRIDGE.most : (BRIDGE.moves * Math.min(USUAL_TOLERANCE, problem.tolerance)) / change;
   const bridge = problem.omegas[0] * clamp(share, BRIDGE.least, BRIDGE.most);
   // What the search found near or below a corner was only standing in for it.
   const slowest = Math.max(
@@ -114,7 +116,7 @@ export function anchorDc(
   }
   const change = maxAbs(fitted.map((value, at) => value - below.s[2 * at]));
   return {
-    problem: withSamplesBelow(problem, realDc(below, true)),
+    problem: { ...withSamplesBelow(problem, realDc(below, true)), penaliseLate: true },
     shape: { ...shape, poles: polesFor(plan, shape.poles, problem, change) },
   };
 }

@@ -27,7 +27,7 @@ export interface Candidate extends Enforced, Errors {
   readonly profile: Float64Array;
   /** The fit that it came from, before enforcement. */
   readonly found: Found;
-  /** See `simulationCost`. */
+  /** Its `simulationCost`, or its elements if it is sized for an edge. */
   readonly cost: number;
 }
 
@@ -45,7 +45,7 @@ export const combinedError = ({ rms, max }: Errors): number => rms * max;
 /**
  * The ranking rule.
  * 1. A model that meets the tolerance beats one that does not.
- * 2. Of two that meet it, the one that simulates faster wins.
+ * 2. Of two that meet it, the one of lower cost wins.
  * 3. Of two that miss it, the more accurate wins. Between forms, it must be so by enough to be worth any extra cost.
  */
 export function better(a: Candidate, b: Candidate, tolerance: number): Candidate {
@@ -61,8 +61,12 @@ export function better(a: Candidate, b: Candidate, tolerance: number): Candidate
 export const inHertz = (model: Rational, data: Network): Rational =>
   rescale(model, 2 * Math.PI * highestFrequency(data));
 
+/** A model in the band's units, at the data's frequencies. */
+export const sampled = (model: Rational, data: Network): Network =>
+  evaluateModel({ ...inHertz(model, data), references: data.references }, data.frequencies);
+
 export function errorsOf(model: Rational, data: Network): Pick<Candidate, "rms" | "max" | "profile"> {
-  const fitted = evaluateModel({ ...inHertz(model, data), references: data.references }, data.frequencies);
+  const fitted = sampled(model, data);
   const profile = new Float64Array(data.frequencies.length);
   let square = 0;
   for (let at = 0, size = 2 * data.ports ** 2; at < data.s.length; at += 2) {

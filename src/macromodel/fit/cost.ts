@@ -2,10 +2,14 @@ import { complex } from "../../numeric/complex.js";
 import { sum } from "../../numeric/grid.js";
 import { orderOf } from "../../numeric/fractions.js";
 import { basisSize } from "../model/basis.js";
+import type { Rational } from "../model/model.js";
 import type { Problem, Shape } from "./problem.js";
 
 /** In ngspice a step of one ideal line takes about as long as one of this many other elements. */
 const LINE_COST = 25;
+/** The elements at each port, besides the gains: for each pole, for each delay, and for the port itself. */
+export const PER_POLE = 3.5;
+const [PER_LINE, PER_PORT] = [4, 6];
 
 /**
  * How long a transient takes, in arbitrary units: the subcircuit's elements, times its steps. The trapezoidal rule's
@@ -22,11 +26,20 @@ export function simulationCost(
     ),
   );
   const lines = ports * delays.flat().filter((delay) => delay > 0).length;
-  return (gains + ports * (3.5 * order + 6) + LINE_COST * lines) * Math.sqrt(order + 10);
+  return (gains + ports * (PER_POLE * order + PER_PORT) + LINE_COST * lines) * Math.sqrt(order + 10);
 }
 
 /** The same for a plain model of this order. */
 export function plainCost(problem: Problem, order: number): number {
   const poles = new Array(Math.round(order)).fill(complex(-1));
   return simulationCost(problem, { poles, delays: problem.groups.map(() => [0]) });
+}
+
+/** About how many elements a model's subcircuit has, once the gains that are zero are left out. */
+export function elementsOf({ ports, poles, delays, coefficients }: Rational): number {
+  const gains = coefficients.data.filter((gain) => gain !== 0).length;
+  return (
+    gains +
+    ports * (PER_POLE * orderOf(poles) + PER_PORT + PER_LINE * delays.filter((delay) => delay > 0).length)
+  );
 }

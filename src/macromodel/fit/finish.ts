@@ -8,7 +8,7 @@ import { simulationCost } from "./cost.js";
 import { assemble, solveCoefficients } from "./least-squares.js";
 import { misfitOfModel } from "./misfit.js";
 import type { Found } from "./order.js";
-import { hasEmphasis, type Problem, reweight } from "./problem.js";
+import { hasEmphasis, type Problem, reweight, type Shape } from "./problem.js";
 import { shortfall } from "./residual.js";
 import { addSparePoles, functionsOf } from "./trial.js";
 
@@ -27,16 +27,22 @@ const OUTLIERS = { crest: 6, level: 0.4, functions: 500 };
 /** Short of the tolerance, a lower largest error may cost this factor in rms. */
 const RMS_PRICE = 1.03;
 
+/** The best passive model of this shape, or the best of any kind if passivity is not to be enforced. */
+export async function enforceShape(
+  job: Job,
+  problem: Problem,
+  shape: Shape,
+  { trial }: Found,
+): Promise<Enforced> {
+  if (job.enforce)
+    return enforcePassivity(problem, shape, Math.max(problem.tolerance, 2 * trial.rms), job.search);
+  const model = assemble(problem, solveCoefficients(problem, shape));
+  return { model, proof: provePassivity(model) };
+}
+
 async function candidateOf(job: Job, given: Problem, found: Found): Promise<Candidate> {
   const { problem, shape } = anchorDc(job.plan, given, found.trial, found.spared ?? found.trial.shape);
-  const asFitted = (): Enforced => {
-    const model = assemble(problem, solveCoefficients(problem, shape));
-    return { model, proof: provePassivity(model) };
-  };
-  const scale = Math.max(problem.tolerance, 2 * found.trial.rms);
-  const { model, proof } = job.enforce
-    ? await enforcePassivity(problem, shape, scale, job.search)
-    : asFitted();
+  const { model, proof } = await enforceShape(job, problem, shape, found);
   const { rms, max, profile } = hasEmphasis(given) ? misfitOfModel(given, model) : errorsOf(model, job.data);
   return { model, proof, rms, max, profile, found, cost: simulationCost(problem, shape) };
 }

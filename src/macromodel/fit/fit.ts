@@ -48,7 +48,11 @@ export async function fitNetwork(
   flights: readonly number[] = [],
 ): Promise<NetworkFit> {
   checkFitOptions(options);
-  const { tolerance = FIT_TOLERANCE, weighting = "balanced" } = options;
+  const {
+    tolerance = FIT_TOLERANCE,
+    edge,
+    weighting = edge === undefined ? "balanced" : "uniform",
+  } = options;
   const [enforce, keepDc] = [options.passivity !== "off", options.dc !== "free"];
   const screened = screenData(data, { enforce, keepDc, tolerance });
   const planned = keepDc && enforce ? planDc(screened, tolerance) : { ...screened, plan: undefined };
@@ -81,6 +85,7 @@ export async function fitNetwork(
     rmsError: errors.rms,
     maxError: errors.max,
     passive: best.proof.passive,
+    ...(edge === undefined ? {} : { edge, stepError: held.stepError }),
   };
   recordProof(model, model.passive);
   const { trial, stop } = best.found;

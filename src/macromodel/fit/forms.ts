@@ -55,7 +55,7 @@ function turnsOf({ omegas, groups, tolerance }: Problem): { strong: number; fain
 }
 
 /** A first model with delays, and the response's length in turns, if the data looks like a line's. */
-async function asLine(
+export async function asLine(
   job: Job,
   problem: Problem,
 ): Promise<{ start: DelayedStart; turns: number } | undefined> {

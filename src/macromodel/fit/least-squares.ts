@@ -5,7 +5,7 @@ import { addTo, column, dot, type Matrix, multiply, row, zeros } from "../../num
 import { orderOf } from "../../numeric/fractions.js";
 import { type Basis, basisAt, basisSize, sumBasis, termOffsets } from "../model/basis.js";
 import type { Rational } from "../model/model.js";
-import { factorsOf, projectionsOf } from "./normal-equations.js";
+import { allRows, type Factor, factorsOf, keptRows, projectionsOf } from "./normal-equations.js";
 import { type Problem, type Samples, samplesOf, type Shape } from "./problem.js";
 
 /** A kept DC sample counts this many times all the others together, in amplitude. */
@@ -13,52 +13,55 @@ const DC_WEIGHT = 1000;
 
 export interface Solution {
   readonly shape: Shape;
-  /** For each group: the factor L of its normal equations, and its coefficients with a column for each entry. */
-  readonly groups: readonly { readonly l: Matrix; readonly coefficients: Matrix }[];
+  /** For each group: its factor, and its coefficients with a row for each function and a column for each entry. */
+  readonly groups: readonly (Factor & { readonly coefficients: Matrix })[];
 }
 
-function fitRows(samples: Samples, basis: Basis, l: Matrix, rows: Matrix): Matrix {
-  return solveLower(l, projectionsOf(basis, rows, samples), "LLt");
+/** The coefficients of the functions that are kept. */
+function fitRows(samples: Samples, basis: Basis, factor: Factor, rows: Matrix): Matrix {
+  return solveLower(factor.l, keptRows(factor, projectionsOf(basis, rows, samples)), "LLt");
 }
 
 /** Gives the DC sample its great weight, in place. It would swamp the other samples in the normal equations. */
 function holdDc(
   { weights }: Samples,
   { poles, delays }: Basis,
-  l: Matrix,
+  factor: Factor,
   coefficients: Matrix,
   data: Matrix,
 ): void {
   const weight = DC_WEIGHT * Math.sqrt(dot(weights, weights));
-  const atDc = basisAt(poles, delays, Float64Array.of(0)).data.filter((_, at) => at % 2 === 0);
-  const pull = solveLower(l, column(atDc), "LLt");
+  const atDc = keptRows(factor, basisAt(poles, delays, Float64Array.of(0))).data.filter(
+    (_, at) => at % 2 === 0,
+  );
+  const pull = solveLower(factor.l, column(atDc), "LLt");
   const scale = 1 / (weight ** -2 + dot(atDc, pull.data));
   const gaps = multiply(column(atDc), coefficients, "AtB");
   gaps.data.forEach((value, e) => (gaps.data[e] = scale * (data.data[e * data.cols] - value)));
   addTo(coefficients, multiply(pull, gaps));
   addOuterProduct(
-    l,
+    factor.l,
     atDc.map((value) => weight * value),
   );
 }
 
 export function solveCoefficients(problem: Problem, shape: Shape): Solution {
-  const groups = factorsOf(problem, shape).map((l, g) => {
+  const groups = factorsOf(problem, shape).map((factor, g) => {
     const [basis, { data }] = [{ poles: shape.poles, delays: shape.delays[g] }, problem.groups[g]];
     const samples = samplesOf(problem, g);
-    const coefficients = fitRows(samples, basis, l, data);
-    if (problem.keepDc) holdDc(samples, basis, l, coefficients, data);
-    return { l, coefficients };
+    const coefficients = fitRows(samples, basis, factor, data);
+    if (problem.keepDc) holdDc(samples, basis, factor, coefficients, data);
+    return { ...factor, coefficients: allRows(factor, coefficients, basisSize(basis.poles, basis.delays)) };
   });
   return { shape, groups };
 }
 
 /** What the best fit of the components leaves, as one vector: the quantity that poles and delays are polished on. */
 export function projectionResidual(problem: Problem, shape: Shape): Float64Array {
-  const parts = factorsOf(problem, shape).map((l, g) => {
+  const parts = factorsOf(problem, shape).map((factor, g) => {
     const { omegas, weights } = samplesOf(problem, g);
     const [basis, { components }] = [{ poles: shape.poles, delays: shape.delays[g] }, problem.groups[g]];
-    const values = sumBasis(basis, fitRows({ omegas, weights }, basis, l, components), omegas, "entry");
+    const values = sumBasis(basis, fitRows({ omegas, weights }, basis, factor, components), omegas, "entry");
     for (let at = 0; at < values.length; at++)
       values[at] = (values[at] - components.data[at]) * weights[(at >> 1) % weights.length];
     return values;
@@ -88,4 +91,10 @@ export function assemble(problem: Problem, { shape, groups }: Solution): Rationa
     });
   });
   return { ports: problem.ports, poles, delays, coefficients };
+}
+
+/** Each group's functions at these frequencies. Groups that share their list of delays share the matrix. */
+export function basesAt({ poles, delays }: Shape, omegas: Float64Array): Matrix[] {
+  const bases = new Map([...new Set(delays)].map((own) => [own, basisAt(poles, own, omegas)]));
+  return delays.map((own) => bases.get(own) as Matrix);
 }

@@ -1,14 +1,15 @@
 /** The measures that a fit of S can hold, and the choice among them. */
 import type { Warning } from "../../common/errors.js";
-import { evaluateModel } from "../model/model.js";
-import { type Candidate, errorsOf, inHertz, type Job, meets } from "./candidate.js";
+import { fitForEdge } from "../edge/edge.js";
+import { problemForEdge, STEP_TOLERANCE, stepErrorOf } from "../edge/measure.js";
+import { type Candidate, errorsOf, type Job, meets, sampled } from "./candidate.js";
 import { depthErrorsOf, emphasiseStopBands, type StopBand, stopBandsOf } from "./depth.js";
 import { fitBestForm } from "./forms.js";
 import type { FitOptions } from "./options.js";
 import { fitPlain } from "./plain.js";
 import type { Problem } from "./problem.js";
 import type { Errors } from "./residual.js";
-import { type Limit, limitOf, warnOfDepth, warnOfMiss } from "./warnings.js";
+import { type Limit, limitOf, warnOfDepth, warnOfEdge, warnOfMiss, warnOfStep } from "./warnings.js";
 
 export interface Held {
   readonly best: Candidate;
@@ -16,6 +17,11 @@ export interface Held {
   readonly measure?: "scattering" | "depth" | "step" | "impedance";
   /** The median error over the stop band, in dB. */
   readonly depthError?: number;
+  /** The largest error of a response to the edge, in volts for 1 V. */
+  readonly stepError?: number;
+  /** Where the error in S is not what decides them. */
+  readonly toleranceMet?: boolean;
+  readonly accepted?: boolean;
   /** Why the tolerance was missed, if it was. */
   readonly limitedBy?: Limit;
   readonly warnings: readonly Warning[];
@@ -28,7 +34,7 @@ const DEPTH_SCALE = 4;
 /** Holding the depth may multiply the rms error in S by this, if that is above the tolerance. */
 const DEPTH_PRICE = 1.5;
 
-type Fitter = (problem: Problem) => Promise<Candidate>;
+type Fitter = (job: Job, problem: Problem) => Promise<Candidate>;
 
 function heldInS(job: Job, best: Candidate, errors: Errors, tolerance: number): Held {
   if (meets(errors, tolerance)) return { best, measure: "scattering", warnings: [] };
@@ -52,16 +58,13 @@ async function holdDepth(
   const { data } = job;
   const { tolerance } = problem;
   const judge = (best: Candidate): Errors & { best: Candidate; median: number; high: number } => {
-    const fitted = evaluateModel(
-      { ...inHertz(best.model, data), references: data.references },
-      data.frequencies,
-    );
+    const fitted = sampled(best.model, data);
     return { best, ...errorsOf(best.model, data), ...depthErrorsOf(fitted, data, bands) };
   };
   let chosen = judge(first);
   if (chosen.median > DEPTH.median || chosen.high > DEPTH.high) {
     const scale = Math.max(tolerance, DEPTH_SCALE * first.rms);
-    const second = judge(await fitter(emphasiseStopBands(problem, bands, scale)));
+    const second = judge(await fitter(job, emphasiseStopBands(problem, bands, scale)));
     const keepsS =
       meets(second, tolerance) ||
       (!meets(first, tolerance) && second.rms < Math.max(tolerance, DEPTH_PRICE * first.rms));
@@ -72,9 +75,21 @@ async function holdDepth(
   return { ...held, measure: "depth", depthError: chosen.median, warnings: [...held.warnings, ...doubts] };
 }
 
+async function holdStep(job: Job, problem: Problem, edge: number, mayDelay: boolean): Promise<Held> {
+  const { data } = job;
+  const best = await fitForEdge(job, problemForEdge(problem, data, edge), mayDelay);
+  const stepError = stepErrorOf(sampled(best.model, data), data, edge);
+  const met = stepError <= STEP_TOLERANCE;
+  const held = { best, measure: "step", stepError, toleranceMet: met, accepted: met } as const;
+  const limitedBy = met ? undefined : limitOf(job, best, problem.tolerance);
+  const misses = limitedBy ? [warnOfStep(job, best, stepError, limitedBy)] : [];
+  return { ...held, limitedBy, warnings: [...warnOfEdge(data, edge), ...misses] };
+}
+
 export async function fitInMeasure(job: Job, problem: Problem, options: FitOptions): Promise<Held> {
-  const fitter: Fitter = (own) => (options.delay === "off" ? fitPlain(job, own) : fitBestForm(job, own));
-  const best = await fitter(problem);
+  const fitter = options.delay === "off" ? fitPlain : fitBestForm;
+  if (options.edge !== undefined) return holdStep(job, problem, options.edge, options.delay !== "off");
+  const best = await fitter(job, problem);
   // Whoever chose the weights or the measure has said what matters, and a known line is no filter.
   const isFree =
     options.weighting === undefined && (options.measure ?? "auto") === "auto" && job.flights.length === 0;

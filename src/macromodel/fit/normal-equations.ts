@@ -6,8 +6,8 @@
 import type { Complex } from "../../numeric/complex.js";
 import { ridgedCholesky } from "../../numeric/factor.js";
 import { fractionsAt } from "../../numeric/fractions.js";
-import { linspace, logspace } from "../../numeric/grid.js";
-import { dot, type Matrix, multiply, zeros } from "../../numeric/matrix.js";
+import { intervalOf, linspace, logspace } from "../../numeric/grid.js";
+import { dot, type Matrix, multiply, row, scaled, tabulate, zeros } from "../../numeric/matrix.js";
 import { type Block, type Moments, momentsOf, productsOf } from "../../numeric/moments.js";
 import { type Basis, basisSize, termOffsets } from "../model/basis.js";
 import { type Problem, type Samples, samplesOf, type Shape } from "./problem.js";
@@ -16,6 +16,9 @@ import { type Problem, type Samples, samplesOf, type Shape } from "./problem.js"
 const RIDGE_WEIGHT = 0.1;
 /** About the rounding in a sum of products, against the sum of the samples' squared weights. */
 export const ROUNDING = 1e-15;
+
+/** Late response costs this part of an error as large at one sample: little enough to leave a line the slow tail that DC needs. */
+const LATE_PRICE = 0.02;
 
 const ABOVE_THE_BAND = [...logspace(1.05, 4, 24), 6, 10, 30];
 
@@ -28,43 +31,90 @@ function valuesOutside({ omegas }: Problem, poles: readonly Complex[]): Matrix {
   return fractionsAt(poles, [...below, ...ABOVE_THE_BAND, ...outside]);
 }
 
-/** For each list of delays, the Cholesky factor of its functions' weighted products, penalties included. */
-export function factorsOf(problem: Problem, { poles, delays: lists, regularisation }: Shape): Matrix[] {
-  const { omegas, weights } = problem;
-  const values = valuesOutside(problem, poles);
-  const outside = multiply(values, values, "ABt");
-  const total = dot(weights, weights);
-  const penalty = (total * regularisation * regularisation * 2) / values.cols;
-  const ones = zeros(1, 2 * omegas.length);
-  for (let k = 0; k < omegas.length; k++) ones.data[2 * k] = 1;
-  return lists.map((delays, g) => {
-    const samples = samplesOf(problem, g);
-    const offsets = termOffsets({ poles, delays });
-    const gaps = delays.flatMap((delay, t) => delays.slice(0, t).map((earlier) => delay - earlier));
-    const [[own], ...between] = momentsOf(poles, [0, ...gaps], ones, samples);
-    let next = 0;
-    // Only the lower triangle is read.
-    const blocks = delays.flatMap((delay, t) =>
-      delays.slice(0, t + 1).map((earlier, u) => ({
-        moments: u < t ? between[next++][0] : own,
-        row: offsets[t],
-        col: offsets[u],
-        lastRow: delay === 0,
-        lastCol: earlier === 0,
-      })),
-    );
-    const gram = productsOf(poles, basisSize(poles, delays), blocks);
-    for (let t = 0; t < delays.length; t++) {
-      // Each delay's term is penalised alone, since above the band their phases are as good as random.
-      for (let i = 0; i < outside.rows - (delays[t] === 0 ? 0 : 1); i++) {
-        const [from, to] = [i * outside.cols, (offsets[t] + i) * gram.cols + offsets[t]];
-        for (let j = 0; j <= i; j++) gram.data[to + j] += penalty * outside.data[from + j];
-      }
+/**
+ * Samples whose first step is ω₁ show nothing after a time 2π / ω₁, when a pole p has the part exp(2π Re p / ω₁) of its
+ * response still to come. Slow poles that cancel at every sample can so do anything between the first two.
+ */
+function penaliseLate(gram: Matrix, basis: Basis, { omegas, weights }: Samples): void {
+  const first = omegas[0] > 0 ? omegas[0] : omegas[1];
+  const prices = basis.poles.flatMap(({ re, im }) => {
+    const late = weights[intervalOf(omegas, im)] * Math.exp((2 * Math.PI * re) / first);
+    // Each delay's term could take an equal share.
+    return new Array<number>(im > 0 ? 2 : 1).fill(LATE_PRICE * basis.delays.length * late * late);
+  });
+  for (const offset of termOffsets(basis))
+    prices.forEach((price, i) => (gram.data[(offset + i) * (gram.cols + 1)] += price));
+}
+
+/** The lower triangle of the weighted products of a basis's functions, with `outside` added for each delay's term. */
+function gramOf({ poles, delays }: Basis, samples: Samples, outside: Matrix): Matrix {
+  const ones = zeros(1, 2 * samples.omegas.length);
+  for (let k = 0; k < samples.omegas.length; k++) ones.data[2 * k] = 1;
+  const offsets = termOffsets({ poles, delays });
+  const gaps = delays.flatMap((delay, t) => delays.slice(0, t).map((earlier) => delay - earlier));
+  const [[own], ...between] = momentsOf(poles, [0, ...gaps], ones, samples);
+  let next = 0;
+  const blocks = delays.flatMap((delay, t) =>
+    delays.slice(0, t + 1).map((earlier, u) => ({
+      moments: u < t ? between[next++][0] : own,
+      row: offsets[t],
+      col: offsets[u],
+      lastRow: delay === 0,
+      lastCol: earlier === 0,
+    })),
+  );
+  const gram = productsOf(poles, basisSize(poles, delays), blocks);
+  for (let t = 0; t < delays.length; t++) {
+    // Each delay's term is penalised alone, since above the band their phases are as good as random.
+    for (let i = 0; i < outside.rows - (delays[t] === 0 ? 0 : 1); i++) {
+      const [from, to] = [i * outside.cols, (offsets[t] + i) * gram.cols + offsets[t]];
+      for (let j = 0; j <= i; j++) gram.data[to + j] += outside.data[from + j];
     }
+  }
+  return gram;
+}
+
+/** The Cholesky factor of a group's normal equations, over the functions that it keeps, if not all. */
+export interface Factor {
+  readonly l: Matrix;
+  readonly kept?: readonly number[];
+}
+
+/** The rows for the functions that are kept, out of a row for each function. */
+export const keptRows = ({ kept }: Factor, all: Matrix): Matrix =>
+  kept ? tabulate(kept.length, all.cols, (i, j) => all.data[kept[i] * all.cols + j]) : all;
+
+/** The reverse, for `count` functions, with zeros for those that are not kept. */
+export function allRows({ kept }: Factor, some: Matrix, count: number): Matrix {
+  if (!kept) return some;
+  const all = zeros(count, some.cols);
+  kept.forEach((index, i) => row(all, index).set(row(some, i)));
+  return all;
+}
+
+/** Each group's factor, penalties included. */
+export function factorsOf(
+  problem: Problem,
+  { poles, delays: lists, regularisation, kept: subsets }: Shape,
+): Factor[] {
+  const values = valuesOutside(problem, poles);
+  const total = dot(problem.weights, problem.weights);
+  const outside = scaled(multiply(values, values, "ABt"), (total * regularisation ** 2 * 2) / values.cols);
+  let gram: Matrix;
+  return lists.map((delays, g) => {
+    const [samples, kept] = [samplesOf(problem, g), subsets?.[g]];
+    // The entries of one group, once each has kept its own functions, still have all the products in common.
+    if (!kept || delays !== lists[g - 1]) {
+      gram = gramOf({ poles, delays }, samples, outside);
+      if (problem.penaliseLate) penaliseLate(gram, { poles, delays }, samples);
+    }
+    const own = kept
+      ? tabulate(kept.length, kept.length, (i, j) => gram.data[kept[i] * gram.cols + kept[j]])
+      : gram;
     const rounding = ROUNDING * dot(samples.weights, samples.weights);
-    const l = ridgedCholesky(gram, Math.max(rounding, total * (RIDGE_WEIGHT * regularisation) ** 2));
+    const l = ridgedCholesky(own, Math.max(rounding, total * (RIDGE_WEIGHT * regularisation) ** 2));
     if (!l) throw new RangeError("the fit's poles are not finite");
-    return l;
+    return { l, kept };
   });
 }
 

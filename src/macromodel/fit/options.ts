@@ -1,6 +1,6 @@
 /** What may be asked of a fit. */
 import type { Control } from "../../common/control.js";
-import { requireChoice, requireInteger, requirePositive } from "../../common/errors.js";
+import { InputError, requireChoice, requireInteger, requirePositive } from "../../common/errors.js";
 import { USUAL_TOLERANCE } from "../model/model.js";
 import type { Weighting } from "./problem.js";
 
@@ -11,6 +11,8 @@ export const HIGHEST_FIT_ORDER = 2000;
 export interface FitOptions extends Control {
   /** The bound on the largest |S_model − S_data|; 2e-3 by default. Giving it makes the search try harder. */
   readonly tolerance?: number;
+  /** Sizes the model for edges of this many seconds and slower, from 0 to 100 %: its step is held to 2 mV, in place of S. */
+  readonly edge?: number;
   /** The most poles, counting conjugates. */
   readonly maxOrder?: number;
   /** `auto` uses ideal delays if the model then simulates faster. */
@@ -26,6 +28,12 @@ export interface FitOptions extends Control {
 
 export function checkFitOptions(options: FitOptions): void {
   requirePositive("tolerance", options.tolerance);
+  requirePositive("edge", options.edge);
+  if (options.edge !== undefined && (options.tolerance !== undefined || options.measure === "impedance"))
+    throw new InputError(
+      "bad-option",
+      `--edge holds a step to 2 mV, and cannot be given with ${options.tolerance === undefined ? "--measure impedance" : "--tolerance"}. Give one of them.`,
+    );
   requireInteger("max-order", options.maxOrder, 1, HIGHEST_FIT_ORDER);
   requireChoice("delay", options.delay, ["auto", "off"]);
   requireChoice("passivity", options.passivity, ["enforce", "off"]);

@@ -26,6 +26,8 @@ export interface Search extends Control {
   readonly insist: boolean;
   /** Whether the data is passive and reciprocal to within the aim, as a solver's is and a measurement's seldom. */
   readonly clean: boolean;
+  /** Whether the gains are to be pruned afterwards, so that a model with delays need not be grown with care. */
+  readonly coarse?: boolean;
 }
 
 export interface Found {

@@ -40,6 +40,10 @@ export interface Problem extends Samples {
   readonly gainLimit?: number;
   /** The aim for the largest error. */
   readonly tolerance: number;
+  /** The least damping of a pole, against the samples' spacing, where the usual one will not do. */
+  readonly narrowest?: number;
+  /** Whether response that comes too late for the samples to show is to be kept small. */
+  readonly penaliseLate?: boolean;
   /** What stands for the largest error, given each group's residual, where that is not the largest at any one sample. */
   readonly largestError?: (problem: Problem, residuals: readonly Matrix[]) => number;
 }
@@ -58,6 +62,8 @@ export interface Shape {
   readonly delays: readonly (readonly number[])[];
   /** A response of 1 outside the band costs as much as an rms error of this size inside it. */
   readonly regularisation: number;
+  /** For each group, the functions that it uses, rising, if not all. Poles and delays are not moved after that. */
+  readonly kept?: readonly (readonly number[])[];
 }
 
 export const hasDelays = ({ delays }: Pick<Shape, "delays">): boolean =>
@@ -119,6 +125,21 @@ export type Weighting = keyof typeof WEIGHTING_POWER;
 /** Entries below this part of the largest, −80 dB, count as that size. */
 const SMALLEST_ENTRY = 1e-4;
 
+/** A transmission that stays below this part of the tolerance, −100 dB by default, is left out of the model. */
+const NEGLIGIBLE = 0.005;
+/** At a kept DC it must be well within the margin of passivity too. */
+const NEGLIGIBLE_AT_DC = 1e-8;
+
+function negligibleIn({ ports, frequencies, s }: Network, limit: number): (place: number) => boolean {
+  return (place) => {
+    if (place % (ports + 1) === 0 || (frequencies[0] === 0 && Math.abs(s[2 * place]) > NEGLIGIBLE_AT_DC))
+      return false;
+    for (let at = 2 * place; at < s.length; at += 2 * ports * ports)
+      if (s[at] ** 2 + s[at + 1] ** 2 > limit * limit) return false;
+    return true;
+  };
+}
+
 export function makeProblem(
   network: Network,
   options: {
@@ -130,11 +151,16 @@ export function makeProblem(
   },
 ): Problem {
   const { ports: n, frequencies, s } = network;
-  const places = range(n).flatMap((i) =>
+  const all = range(n).flatMap((i) =>
     range(options.reciprocal ? i + 1 : n).map((j) =>
       options.reciprocal && j < i ? [i * n + j, j * n + i] : [i * n + j],
     ),
   );
+  const isNegligible = negligibleIn(
+    network,
+    options.weighting === "relative" ? 0 : NEGLIGIBLE * options.tolerance,
+  );
+  const places = all.filter((own) => !own.every(isNegligible));
   const data = zeros(places.length, 2 * frequencies.length);
   places.forEach((own, e) => {
     const out = row(data, e);
@@ -191,8 +217,8 @@ export function thinProblem(problem: Problem, indices: readonly number[]): Probl
     ...problem,
     omegas: Float64Array.from(indices, (index) => problem.omegas[index]),
     weights: Float64Array.from(indices, (index, k) => problem.weights[index] * Math.sqrt(stands(k))),
-    groups: problem.groups.map(({ entries, data, components, emphasis }) => ({
-      entries,
+    groups: problem.groups.map(({ data, components, emphasis, ...rest }) => ({
+      ...rest,
       data: selectPairs(data, indices),
       components: selectPairs(components, indices),
       emphasis: emphasis && Float64Array.from(indices, (index) => emphasis[index]),

@@ -28,13 +28,20 @@ const FOOT = 0.01;
 const NARROWEST_AT_FOOT = 0.5;
 
 /** Makes a pole stable, and keeps it where the samples at `omegas` can hold it. */
-export function constrainPole(pole: Complex, omegas: Float64Array, farthest = FARTHEST_POLE): Complex {
+export function constrainPole(
+  pole: Complex,
+  omegas: Float64Array,
+  { farthest = FARTHEST_POLE, narrowest = 0 } = {},
+): Complex {
   const near = times(pole, Math.min(1, farthest / abs(pole)));
   const at = intervalOf(omegas, near.im);
   const beyond = Math.max(0, omegas[0] - near.im, near.im - 1);
   const spacing = omegas.length > 1 ? omegas[at + 1] - omegas[at] : 1;
   const atFoot = near.im < FOOT ? Math.min(near.im, NARROWEST_AT_FOOT * spacing) : 0;
-  return complex(-Math.max(Math.abs(near.re), NARROWEST * (spacing + beyond), atFoot), near.im);
+  return complex(
+    -Math.max(Math.abs(near.re), NARROWEST * (spacing + beyond), narrowest * spacing, atFoot),
+    near.im,
+  );
 }
 
 /** The coefficients of σ, or undefined if the data does not determine them. */
@@ -53,7 +60,7 @@ function solveWeight(problem: Problem, shape: Shape): Float64Array | undefined {
   const [[power, mean]] = momentsOf(poles, [0], plain, problem);
   // The squared misfit is |σ S|² less the square of its projection on the basis.
   const form = productsOf(poles, power.direct.length, blocksOf({ poles, delays: [0] }, [power]));
-  factorsOf(problem, shape).forEach((l, g) => {
+  factorsOf(problem, shape).forEach(({ l }, g) => {
     const [delays, { components }] = [shape.delays[g], groups[g]];
     const moments = momentsOf(poles, delays, components, samplesOf(problem, g));
     const matrices = range(components.rows).map((r) =>
@@ -77,14 +84,11 @@ export function relocateOnce(problem: Problem, shape: Shape, omegas: Float64Arra
   const least = 1e-8 * maxAbs(sigma);
   if (Math.abs(sigma[n]) < least) sigma[n] = least;
   const found = zerosOf(shape.poles, sigma);
-  return found
-    ? {
-        ...shape,
-        poles: found
-          .map((zero) =>
-            constrainPole(zero, omegas, hasDelays(shape) ? FARTHEST_DELAYED_POLE : FARTHEST_POLE),
-          )
-          .sort((p, q) => p.im - q.im || q.re - p.re),
-      }
-    : shape;
+  if (!found) return shape;
+  const limits = {
+    farthest: hasDelays(shape) ? FARTHEST_DELAYED_POLE : FARTHEST_POLE,
+    narrowest: problem.narrowest,
+  };
+  const poles = found.map((zero) => constrainPole(zero, omegas, limits));
+  return { ...shape, poles: poles.sort((p, q) => p.im - q.im || q.re - p.re) };
 }

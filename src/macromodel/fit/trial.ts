@@ -29,6 +29,17 @@ export function peaksOf(values: Float64Array): number[] {
   return peaks.sort((a, b) => values[b] - values[a]);
 }
 
+/** So many samples, spread as a group's emphasis is, for each group that has one. */
+function byEmphasis({ groups }: Problem, count: number): number[] {
+  const distinct = new Set(groups.flatMap(({ emphasis }) => (emphasis ? [emphasis] : [])));
+  return [...distinct].flatMap((emphasis) => {
+    const cumulative = new Float64Array(emphasis.length + 1);
+    emphasis.forEach((value, k) => (cumulative[k + 1] = cumulative[k] + value));
+    const levels = linspace(0, cumulative[emphasis.length], Math.ceil(count / distinct.size));
+    return Array.from(levels, (level) => intervalOf(cumulative, level));
+  });
+}
+
 /** Enough samples for the shape: an even share, the lowest few, and those at each pole and each peak of the error. */
 export function thinFor(problem: Problem, shape: Shape, profile?: Float64Array): Problem {
   const { omegas } = problem;
@@ -48,6 +59,7 @@ export function thinFor(problem: Problem, shape: Shape, profile?: Float64Array):
     sortedDistinct([
       ...linspace(0, omegas.length - 1, count).map(Math.round),
       ...logspace(1, omegas.length / count, 6).map(Math.round),
+      ...byEmphasis(problem, count),
       ...narrow
         .flatMap(({ re, im }) => [im + re, im, im - re].map((omega) => intervalOf(omegas, omega)))
         .flatMap((k) => [k, k + 1]),

@@ -1,13 +1,14 @@
 /** Why a fit missed its tolerance, and the other reasons to doubt it. */
 import type { Warning } from "../../common/errors.js";
 import { formatError, formatNumber, formatQuantity } from "../../common/text.js";
-import { type Network, sampleAt } from "../../network/network.js";
+import { highestFrequency, type Network, sampleAt } from "../../network/network.js";
 import { gains } from "../../network/quality.js";
 import { abs } from "../../numeric/complex.js";
 import { largestDistance } from "../../numeric/complex-matrix.js";
 import { orderOf } from "../../numeric/fractions.js";
 import { sum } from "../../numeric/grid.js";
 import { maxAbs } from "../../numeric/matrix.js";
+import { STEP_TOLERANCE } from "../edge/measure.js";
 import type { Candidate, Job } from "./candidate.js";
 import { isSpoiltByEnforcement } from "./finish.js";
 import { hasDelays } from "./problem.js";
@@ -40,6 +41,8 @@ export const FINEST_AIM = 5e-7;
 const NOISE = 0.3;
 /** The data's gain is blamed if it alone forces this part of the rms error, or of the largest. */
 const FORCED = { rms: 0.4, max: 0.7 };
+/** A ramp has most of its spectrum below this many times 1 / edge. */
+const FASTEST_EDGE = 0.5;
 /** Padding is at least this many copies of a sample, which itself is this far from the one before. */
 const PADDING = { copies: 4, step: 1e-4 };
 /** A model is doubted between its samples with this many poles for each, or if its held-out error is this many times its own. */
@@ -88,7 +91,7 @@ function explain(limit: Limit, { data, search }: Job, { rms, found: { trial } }:
       return `Making the model passive cost the difference: before that it had ${left}.`;
     case "order":
       return hasDelays(trial.shape) && orderOf(trial.shape.poles) < search.maxOrder
-        ? "More delays gained too little, or would make the model too large. Cut the data to the band that you need with --to, or give --edge."
+        ? "More delays gained too little, or would make the model too large. Cut the data to the band that you need with --to."
         : "The order reached its limit: raise --max-order, or give more samples.";
     case "rounding":
       return `The fit aims no lower than ${formatError(FINEST_AIM)}.`;
@@ -117,6 +120,21 @@ export function warnOfMiss(
       message: `The rms error is ${formatError(errors.rms)}: this model does not represent the data. Check the data with "nutl info".`,
     });
   return warnings;
+}
+
+export function warnOfStep(job: Job, best: Candidate, volts: number, limit: Limit): Warning {
+  const [found, wanted] = [volts, STEP_TOLERANCE].map((own) => formatQuantity(own, "V", 2));
+  return {
+    code: "tolerance-missed",
+    message: `The step is off by up to ${found}, above the ${wanted} that --edge holds. ${explain(limit, job, best)}`,
+  };
+}
+
+export function warnOfEdge(data: Network, edge: number): Warning[] {
+  const top = highestFrequency(data);
+  if (edge * top >= FASTEST_EDGE) return [];
+  const message = `An edge of ${formatQuantity(edge, "s")} reaches past the data, which ends at ${formatQuantity(top, "Hz")}, so the step is held only within that band. Give --edge ${formatQuantity(FASTEST_EDGE / top, "s", 2).replace(" ", "")} or slower, or data to a higher frequency.`;
+  return [{ code: "edge-too-fast", message }];
 }
 
 export function warnOfDepth(decibels: number): Warning {

@@ -18,8 +18,8 @@ import {
 } from "../../numeric/matrix.js";
 import { NonnegativeQuadratic } from "../../numeric/nonnegative.js";
 import type { SingularTriplet } from "../../numeric/singular.js";
-import { basisAt } from "../model/basis.js";
-import type { Solution } from "../fit/least-squares.js";
+import { basesAt, type Solution } from "../fit/least-squares.js";
+import { allRows, keptRows } from "../fit/normal-equations.js";
 import type { Entry, Problem } from "../fit/problem.js";
 
 export interface Cut extends Pick<SingularTriplet, "u" | "v"> {
@@ -75,9 +75,13 @@ export class CutSet {
   add(cuts: readonly Cut[]): void {
     const { problem, start } = this;
     const omegas = Float64Array.from(cuts, (cut) => cut.omega);
-    const bases = start.groups.map(({ l, coefficients }, g) => {
-      const basis = basisAt(start.shape.poles, start.shape.delays[g], omegas);
-      return { whitened: transpose(solveLower(l, basis)), response: multiply(basis, coefficients, "AtB") };
+    const bases = basesAt(start.shape, omegas).map((all, g) => {
+      const group = start.groups[g];
+      const [basis, coefficients] = [all, group.coefficients].map((rows) => keptRows(group, rows));
+      return {
+        whitened: transpose(solveLower(group.l, basis)),
+        response: multiply(basis, coefficients, "AtB"),
+      };
     });
     const fresh = cuts.map((cut, c) => {
       let [value, square] = [0, 0];
@@ -133,14 +137,16 @@ export class CutSet {
     const factors = this.normals.flatMap((normal, c) =>
       normal.idle === 0 ? [dual.multipliers[c] / normal.length] : [],
     );
-    const groups = start.groups.map(({ l, coefficients }, g) => {
+    const groups = start.groups.map((group, g) => {
+      const { l, coefficients } = group;
       const { entries } = problem.groups[g];
       const w = this.stack(active, g, "w");
       for (let i = 0; i < w.rows; i++)
         for (let e = 0; e < w.cols; e++) w.data[i * w.cols + e] *= factors[i >> 1] / entries[e].weight;
       const step =
         active.length > 0 ? multiply(this.stack(active, g, "phi"), w, "AtB") : zeros(l.rows, entries.length);
-      return { l, coefficients: addTo(scaled(solveLower(l, step, "Lt"), -1), coefficients) };
+      const change = allRows(group, solveLower(l, step, "Lt"), coefficients.rows);
+      return { ...group, coefficients: addTo(scaled(change, -1), coefficients) };
     });
     return { shape: start.shape, groups };
   }

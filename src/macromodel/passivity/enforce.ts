@@ -4,12 +4,12 @@
  */
 import { checkpoint, type Control } from "../../common/control.js";
 import { solveLower } from "../../numeric/factor.js";
-import { argMax, interpolate, range } from "../../numeric/grid.js";
+import { argMax, interpolate, range, sortedDistinct } from "../../numeric/grid.js";
 import { dot, rowRange, scaled, transpose } from "../../numeric/matrix.js";
 import { singularTriplets } from "../../numeric/singular.js";
-import { basisAt } from "../model/basis.js";
 import { type Cut, CutSet } from "./cuts.js";
-import { assemble, type Solution, solveCoefficients } from "../fit/least-squares.js";
+import { assemble, basesAt, type Solution, solveCoefficients } from "../fit/least-squares.js";
+import { keptRows } from "../fit/normal-equations.js";
 import type { Rational } from "../model/model.js";
 import type { Problem, Shape } from "../fit/problem.js";
 import { type Proof, provePassivity } from "./proof.js";
@@ -50,15 +50,16 @@ function marginsOf(
   stage: number,
 ): (omega: number) => number {
   const omegas = Float64Array.from(poleGrid(shape.poles));
-  const freedoms = groups.map(({ l }, g) => {
-    const whitened = transpose(solveLower(l, basisAt(shape.poles, shape.delays[g], omegas)));
+  const freedoms = basesAt(shape, omegas).map((basis, g) => {
+    const { l } = groups[g];
+    const whitened = transpose(solveLower(l, keptRows(groups[g], basis)));
     return omegas.map((_, k) => {
       const { data } = rowRange(whitened, 2 * k, 2 * k + 2);
       return Math.sqrt((dot(data, data) * problem.omegas.length) / l.rows);
     });
   });
   const freedom = omegas.map((_, k) => Math.min(...freedoms.map((own) => own[k])));
-  const rippling = shape.delays.flat().length > 1;
+  const rippling = sortedDistinct(shape.delays.flat()).length > 1;
   // Later stages widen it, which trades a little error for an end.
   return (omega) =>
     (rippling ? FAR_MARGIN * Math.min(1, Math.max(0, omega - 2) / 4) : 0) +
@@ -172,7 +173,7 @@ export async function enforcePassivity(
     });
     start = {
       shape,
-      groups: stiffer.groups.map(({ l }, g) => ({ l, coefficients: solution.groups[g].coefficients })),
+      groups: stiffer.groups.map((group, g) => ({ ...group, coefficients: solution.groups[g].coefficients })),
     };
   }
 }
