@@ -11,8 +11,8 @@ import {
   SimulatorError,
   type Warning,
 } from "../common/errors.js";
+import { execute, type Program, removeFolder } from "../host/program.js";
 import { adviceOn, excerpt, logWarnings } from "./log.js";
-import { execute, type Program, removeFolder } from "./process.js";
 import { parseRaw, type Plot } from "./raw.js";
 
 const ENGINES = ["auto", "direct", "native", "embedded"] as const;

@@ -1,4 +1,4 @@
-/** Runs a program in a folder under a time limit, and leaves nothing of it behind however this process ends. */
+/** Runs ngspice in a folder under a time limit, and leaves nothing of it behind however this process ends. */
 import { spawn } from "node:child_process";
 import { rmSync } from "node:fs";
 import { SimulatorError } from "../common/errors.js";
