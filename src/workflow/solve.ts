@@ -4,7 +4,7 @@ import { distinctWarnings, type Warning } from "../common/errors.js";
 import { requireNetworkSize } from "../common/limits.js";
 import { type AlongOptions, type LineState, solveAlong } from "../line/along.js";
 import { accuracyWarnings, type LineSolution, SOLVE_TOLERANCE } from "../line/solve.js";
-import { checkReferences, type Network, renormalise, selectSamples } from "../network/network.js";
+import { checkReferences, type Network, renormalise } from "../network/network.js";
 import type { LinkFacts } from "../report/rows/link.js";
 import { type Design, DESIGNS, type InputOptions, type LineText, portsOf, requireKind } from "./input.js";
 import { solveFields } from "./line.js";
