@@ -1,4 +1,5 @@
 /** Applies limits to one input, solving, fitting and simulating only as far as they need. */
+import type { Corner } from "../buffer/buffer.js";
 import { controlOf } from "../common/control.js";
 import { distinctWarnings, InputError, type Warning } from "../common/errors.js";
 import type { Limit, Reference } from "../formats/check/limits.js";
@@ -54,6 +55,8 @@ export interface SubjectOptions extends ChannelOptions {
 export interface Verdict extends Judgement {
   /** Which engine ran its stimulus. */
   readonly engine?: StepResult["engine"];
+  /** Which of its stimulus's corners was the worst, if it names any. */
+  readonly corner?: Corner;
   /** False if it rests on a fit that is not good enough to judge by. */
   readonly trusted: boolean;
 }
@@ -68,7 +71,7 @@ export class Subject {
   private readonly doubts: Warning[] = [];
   private readonly transients: Transients;
   private sampled?: Sampled;
-  private readonly results = new Map<Stimulus, Result>();
+  private readonly results = new Map<Stimulus, Result[]>();
   private readonly margins = new Map<string, number>();
   private readonly goldens = new Map<string, Golden>();
 
@@ -124,31 +127,37 @@ export class Subject {
     return this.goldens.get(path) as Golden;
   }
 
-  private async simulate(stimulus: Stimulus): Promise<Result> {
+  private async simulate(stimulus: Stimulus, corner?: Corner): Promise<Result> {
     const { transients } = this;
-    if (stimulus.kind === "eye") return transients.eye(stimulus.options);
-    const result = await transients[stimulus.kind](stimulus.options);
+    if (stimulus.kind === "eye") return transients.eye({ ...stimulus.options, corner });
+    const options = { ...stimulus.options, corner };
+    const result = await transients[stimulus.kind](options);
     if (stimulus.options.stop !== undefined) return result;
     // A run that chose its own end goes on for as long as any waveform that it is compared with.
     const ends = this.limits.flatMap((own) =>
       own.stimulus === stimulus && own.golden ? [this.golden(own.golden).time.at(-1) as number] : [],
     );
     const stop = Math.max(0, ...ends);
-    return stop > (result.time.at(-1) as number) ? transients.step({ ...stimulus.options, stop }) : result;
+    return stop > (result.time.at(-1) as number) ? transients.step({ ...options, stop }) : result;
   }
 
   private note({ inputs, warnings }: Pick<Result, "inputs" | "warnings">): void {
-    this.files.push(...inputs.slice(this.input.files.length));
+    this.files.push(
+      ...inputs.filter((file) => !this.input.files.includes(file) && !this.files.includes(file)),
+    );
     this.doubts.push(...warnings);
   }
 
-  private async run(stimulus: Stimulus): Promise<Result> {
+  /** A result for each of its corners. */
+  private async run(stimulus: Stimulus): Promise<Result[]> {
     const known = this.results.get(stimulus);
     if (known) return known;
-    const result = await locateAsync(stimulus.place, () => this.simulate(stimulus));
-    this.note(result);
-    this.results.set(stimulus, result);
-    return result;
+    const results = [];
+    for (const corner of stimulus.corners ?? [undefined])
+      results.push(await locateAsync(stimulus.place, () => this.simulate(stimulus, corner)));
+    for (const result of results) this.note(result);
+    this.results.set(stimulus, results);
+    return results;
   }
 
   private async judgeLoss(limit: Limit): Promise<Judgement> {
@@ -192,12 +201,15 @@ export class Subject {
         `${place}: fftDifference compares ngspice with a transform. Use --engine auto.`,
       );
     if (golden) await locateAsync(place, async () => this.golden(golden));
-    const result = await this.run(stimulus);
-    const value = await locateAsync(place, async () => this.measure(result, limit));
-    return {
-      ...judge(value, limit.bound, limit.limit as number),
-      engine: result.engine,
-      trusted: result.accepted,
-    };
+    const results = await this.run(stimulus);
+    const verdicts = await locateAsync(place, async () =>
+      results.map((result, c) => ({
+        ...judge(this.measure(result, limit), limit.bound, limit.limit as number),
+        engine: result.engine,
+        corner: stimulus.corners?.[c],
+      })),
+    );
+    const worst = verdicts.reduce((a, b) => ((b.margin ?? -Infinity) < (a.margin ?? -Infinity) ? b : a));
+    return { ...worst, trusted: results.every(({ accepted }) => accepted) };
   }
 }

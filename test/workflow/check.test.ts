@@ -1,6 +1,8 @@
 import { expect, test } from "vitest";
+import { readChannels } from "../../src/formats/check/channels.js";
+import { parseCheckDocument } from "../../src/formats/check/schema.js";
 import { parseGolden } from "../../src/formats/csv.js";
-import { check, eye, fit } from "../../src/index.js";
+import { check, eye, fit, step } from "../../src/index.js";
 import { com } from "../../src/workflow/com.js";
 import { failureOf, inRepo, nutl, read, scratch } from "../support/environment.js";
 import { idealSegment, lineFile } from "../support/lines.js";
@@ -196,5 +198,28 @@ test("a statistical eye's figures and COM are those of their own commands", asyn
     [own.opening, true],
     [own.statistics.errorRatio, false],
     [(await com(at("p.json"))).com, true],
+  ]);
+});
+
+test("with several corners, each limit is judged at its worst, and says which that was", async () => {
+  const buffer = `${inRepo("models", "ibis", "ddr.ibs")}:DQ3`;
+  const input = scratch({ "w.cir": ".subckt w a b ref\nR1 a b 20\nC1 b ref 2p\n.ends\n" })("w.cir");
+  const ends = { drivers: { 1: buffer }, receiver: buffer };
+  const { results } = await check({
+    version: 1,
+    channels: { w: input },
+    stimuli: { edge: { step: { ...ends, corner: ["min", "max"] } } },
+    limits: [{ measure: "finalValue", min: 0, max: 5 }],
+  });
+  const { finalValue } = await step(input, { ...ends, corner: "max" });
+  expect(results.map(({ corner }) => corner)).toEqual(["min", "max"]);
+  expect(results[1].value).toBe(finalValue);
+});
+
+test("a channel's keys are read in SI units", () => {
+  const text =
+    "version: 1\nchannels: { a: { input: a.s2p, to: 3 GHz, fit: { edge: 20 ps, dc: free } } }\nlimits: [{ measure: returnLoss, min: 1 }]";
+  expect(readChannels(parseCheckDocument(text, "c.yaml"), String)).toMatchObject([
+    { to: 3e9, fit: { edge: expect.closeTo(2e-11, 20), dc: "free" } },
   ]);
 });

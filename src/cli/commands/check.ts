@@ -18,13 +18,15 @@ function cellsOf({
   title,
   value,
   frequency,
+  corner,
   unit,
   bound,
   limit,
   margin,
   passed,
 }: LimitResult): string[] {
-  const where = frequency === undefined ? "" : ` at ${formatQuantity(frequency, "Hz")}`;
+  const where =
+    frequency === undefined ? (corner ? ` at ${corner}` : "") : ` at ${formatQuantity(frequency, "Hz")}`;
   return [
     passed ? "pass" : "FAIL",
     channel,

@@ -32,7 +32,7 @@ export interface CheckChannel
 }
 
 export function readFit(field: Field<z.infer<typeof fitSchema>> | undefined): FitOptions | undefined {
-  return field?.value;
+  return field && { ...field.value, edge: field.get("edge").given()?.positive(KINDS.time) };
 }
 
 function readChannel(name: string, field: Field<string | Written>, resolve: Resolve): CheckChannel {

@@ -1,5 +1,6 @@
 /** The keys of a check file: channels, stimuli, and limits on what is measured. */
 import * as z from "zod";
+import { CORNERS } from "../../buffer/buffer.js";
 import { DRIVES } from "../../signal/bench.js";
 import { METHODS } from "../../signal/eye/options.js";
 import { MEASURES } from "../../signal/limits.js";
@@ -8,12 +9,13 @@ import { type Field, mapping, quantity, readDocument, version } from "../documen
 const port = z.int().min(1);
 const portPairs = z.array(z.tuple([port, port]));
 const ports = { port: port.optional(), drive: z.enum(DRIVES).optional() };
+const portKey = z.string().regex(/^\d+$/);
 const loads = {
   ...ports,
   rise: quantity.optional(),
   load: quantity.optional(),
   capacitance: quantity.optional(),
-  terminations: z.record(z.string().regex(/^\d+$/), quantity).optional(),
+  terminations: z.record(portKey, quantity).optional(),
 };
 const ends = {
   ...loads,
@@ -21,8 +23,16 @@ const ends = {
   source: quantity.optional(),
   driver: z.string().optional(),
   receiver: z.string().optional(),
+  drivers: z.record(portKey, z.string()).optional(),
+  receivers: z.record(portKey, z.string()).optional(),
+  hold: z.record(portKey, z.enum(["low", "high"])).optional(),
+  corner: z
+    .union([z.enum([...CORNERS, "all"]), z.array(z.enum(CORNERS)).min(1)])
+    .optional()
+    .describe("Of the IBIS buffers. With several, each limit is judged at its worst."),
+  aggressors: z.array(port).optional(),
 };
-export const stepSchema = mapping({ ...ends, stop: quantity.optional() });
+export const stepSchema = mapping({ ...ends, stop: quantity.optional(), falling: z.boolean().optional() });
 const auto = z.literal("auto");
 export const ctleSchema = mapping({
   gain: quantity.optional(),
@@ -36,7 +46,6 @@ export const eyeSchema = mapping({
   prbs: z.int().optional(),
   bits: z.int().optional(),
   method: z.enum(METHODS).optional(),
-  aggressors: z.array(port).optional(),
   ffe: z.union([z.array(z.number()), auto]).optional(),
   ffeSpan: z.tuple([z.int().min(0), z.int().min(0)]).optional(),
   ctle: z.union([ctleSchema, auto]).optional(),
@@ -100,6 +109,7 @@ export const fitSchema = mapping({
   dc: z.enum(["keep", "free"]).optional(),
   weighting: z.enum(["uniform", "balanced", "relative"]).optional(),
   measure: z.enum(["auto", "impedance", "scattering"]).optional(),
+  edge: quantity.optional(),
 });
 
 /** What is taken of a board. */

@@ -1,5 +1,6 @@
 /** The stimuli of a check or study file. */
 import type * as z from "zod";
+import { type Corner, CORNERS } from "../../buffer/buffer.js";
 import type { BenchOptions } from "../../signal/bench.js";
 import { checkEyeOptions, type EyeOptions } from "../../signal/eye/options.js";
 import type { StepOptions } from "../../signal/step/step.js";
@@ -9,13 +10,27 @@ import { KINDS } from "../units.js";
 import type { ctleSchema, eyeSchema, Resolve, stepSchema, stimuliSchema } from "./schema.js";
 
 /** A driver or receiver is named by its file. */
-export type Stimulus = { readonly name: string; readonly place: string } & (
+export type Stimulus = {
+  readonly name: string;
+  readonly place: string;
+  /** It runs once for each of these, or once if there are none. */
+  readonly corners?: readonly Corner[];
+} & (
   | { readonly kind: "step" | "tdr"; readonly options: StepOptions }
   | { readonly kind: "eye"; readonly options: EyeOptions }
 );
 
+/** Finds the file of `FILE`, `FILE#NAME` or `FILE.ibs:NAME`. The name may hold a slash, and is no part of the path. */
+function resolveDevice(source: string, resolve: Resolve): string {
+  const [, path = source, name = ""] = /^(.+?\.(?:ibs|ibis))(:.+)$/is.exec(source) ?? [];
+  return resolve(path) + name;
+}
+
 function readBench(field: Field<z.infer<typeof stepSchema>>, resolve: Resolve): BenchOptions {
-  const { port, drive, observe, driver, receiver } = field.value;
+  const { port, drive, observe, driver, receiver, drivers, receivers, hold } = field.value;
+  const find = (source: string): string => resolveDevice(source, resolve);
+  const byPort = (sources?: Record<string, string>): Record<number, string> | undefined =>
+    sources && Object.fromEntries(Object.entries(sources).map(([key, source]) => [key, find(source)]));
   const ohms = (own: Field<number | string> | undefined): number | undefined =>
     own?.within(() => parseResistance(own.value, KINDS.resistance));
   return {
@@ -32,8 +47,11 @@ function readBench(field: Field<z.infer<typeof stepSchema>>, resolve: Resolve): 
         .entries()
         .map(([key, own]) => [key, ohms(own) as number]),
     ),
-    driver: driver && resolve(driver),
-    receiver: receiver && resolve(receiver),
+    driver: driver && find(driver),
+    receiver: receiver && find(receiver),
+    drivers: byPort(drivers),
+    receivers: byPort(receivers),
+    hold,
   };
 }
 
@@ -83,16 +101,18 @@ export function readStimulus(
       'give exactly one of "step", "tdr" and "eye", such as "step: { rise: 50 ps }".',
     );
   const [kind] = kinds;
+  const own = field.get(kind).need() as Field<z.infer<typeof stepSchema>>;
+  const { corner, falling, aggressors } = own.value;
+  const common = {
+    name,
+    place: field.place,
+    corners: corner && [...new Set(corner === "all" ? CORNERS : [corner].flat())],
+  };
   if (kind === "eye") {
     const options = readEye(field.get(kind).need(), resolve);
     field.within(() => checkEyeOptions(options));
-    return { name, place: field.place, kind, options };
+    return { ...common, kind, options };
   }
-  const own = field.get(kind).need() as Field<z.infer<typeof stepSchema>>;
-  return {
-    name,
-    place: field.place,
-    kind,
-    options: { ...readBench(own, resolve), stop: own.get("stop").given()?.positive(KINDS.time) },
-  };
+  const stop = own.get("stop").given()?.positive(KINDS.time);
+  return { ...common, kind, options: { ...readBench(own, resolve), stop, falling, aggressors } };
 }

@@ -19,9 +19,9 @@ import type { Band } from "../../network/sweep.js";
 import { mixSeeds, normalQuantile, seededRandom } from "../../numeric/random.js";
 import { spiceName } from "../../spice/subcircuit.js";
 import { isBoard } from "../board-options.js";
+import { withCircuits } from "../devices.js";
 import { type Design, type InputOptions, isRandom, knownTopology, portsOf, stemOf } from "../input.js";
 import { type DesignFile, readDesign } from "../open-design.js";
-import { openEnds } from "../open-subcircuit.js";
 import { sweepOfDesign } from "../sweep.js";
 
 /** What, besides its files, makes a study another study. */
@@ -191,7 +191,7 @@ export async function openStudy(path: string, { set = {}, from, to }: StudySetti
   const { frequencies } = sweepOfDesign(nominal);
   checkSize(root, count, bands.length, frequencies.length);
 
-  const ends = await Promise.all(limits.map(({ stimulus }) => openEnds(stimulus?.options ?? {})));
+  const ends = await Promise.all(limits.map(({ stimulus }) => withCircuits(stimulus?.options ?? {})));
   const named = [path, nominal.files, checkPath, ...limits.map(filesOf), ...ends.map((own) => own.files)];
   const files = [...new Set(named.flatMap((own) => own ?? []))];
   const valuesOf = sampler(distributions, draws, seed, sampling === "latin");
