@@ -49,7 +49,7 @@ function addTracks(wiring: Wiring, { tracks }: Net): void {
   for (const track of tracks) {
     const { points, length } = courseOf(track);
     const chords = points.length - 1;
-    if (track.width === 0) continue;
+
     for (let i = 0; i < chords; i++)
       wiring.addTrack(points[i], points[i + 1], { ...track, length: length / chords });
   }

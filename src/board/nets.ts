@@ -18,7 +18,7 @@ export interface Net {
 const GROUND_NAME = /^([a-z]?gnd|vss|ground|earth|0v$)|[_-]gnd$/i;
 const SUPPLY_NAME = /^(\+|-?\d+(\.\d+)?v\d*(_|$)|v(cc|dd|ee|bus|bat|in|tt)[a-z]?\d*$)/i;
 /** A zone smaller than this, in m², is a teardrop or a patch. */
-const LEAST_PLANE = 10e-6;
+export const LEAST_PLANE = 10e-6;
 /** A zone on a net with no more pads and vias than this, and at least two pads, is a shaped line, such as a taper. */
 const MOST_LINE_CONTACTS = 4;
 

@@ -45,6 +45,8 @@ export interface Route {
 const LEAST_OVERHANG = 0.1e-3;
 /** No pad is longer than this from its centre. */
 const LONGEST_PAD = 20e-3;
+/** The widths that tracks and holes may have, in metres. */
+const WIDTHS = { least: 1e-6, most: 50e-3 };
 /** Wiring takes time in the square of these; a signal net has a few. */
 const MOST = { lands: 2000, tracks: 20_000 };
 
@@ -164,6 +166,19 @@ function pruneSpurs({ wiring, lands }: WiredNet, centres: ReadonlySet<Vertex>): 
   }
 }
 
+/** The first track or hole whose size no board has. */
+function oddSize({ tracks, vias, pads }: Net): string | undefined {
+  const sizes = [
+    ...tracks.map(({ width, start }) => ({ what: "a track", size: width, at: start })),
+    ...vias.flatMap(({ drill, diameter, at }) =>
+      [drill, diameter].map((size) => ({ what: "a via", size, at })),
+    ),
+    ...pads.flatMap(({ drill, at }) => (drill === undefined ? [] : { what: "a hole", size: drill, at })),
+  ];
+  const odd = sizes.find(({ size }) => size < WIDTHS.least || size > WIDTHS.most);
+  return odd && `${odd.what} that is ${formatQuantity(odd.size, "m")} wide at ${formatPoint(odd.at)}`;
+}
+
 export function routeOf(net: Net, board: Board): Route {
   const refuse = (code: string, reason: string): never => {
     throw new InputError(code, `net ${quote(net.name)} ${reason}`);
@@ -175,6 +190,8 @@ export function routeOf(net: Net, board: Board): Route {
       "too-large",
       `has over ${MOST.lands} pads and vias, or over ${MOST.tracks} tracks. Choose a signal net.`,
     );
+  const odd = oddSize(net);
+  if (odd) refuse("bad-size", `has ${odd}. Correct it, and save the board.`);
   const wired = wireNet(net);
   const joined = requireRouted(wired, net, board);
   const lands = wired.lands.filter(({ vertices }) => vertices.some((vertex) => joined.has(vertex)));

@@ -3,7 +3,7 @@ import { range, sum } from "../numeric/grid.js";
 import { type Area, type Board, courseOf, groupBy, type Stackup, type Track } from "./board.js";
 import type { Land } from "./contacts.js";
 import { Copper, type Shape } from "./copper.js";
-import type { Net } from "./nets.js";
+import { LEAST_PLANE, type Net } from "./nets.js";
 import { areaOf, between, type Box, boxesMeet, boxOf, distanceToOutline } from "./plane-geometry.js";
 import type { Route } from "./routes.js";
 
@@ -82,7 +82,7 @@ export function surroundingsOf(
   const chosen = routes.map(({ net }) => net);
   const rest = [...nets.values()].filter((net) => !chosen.includes(net));
   const returns = [
-    ...rest.flatMap((net) => (net.supply ? net.fills : [])),
+    ...rest.flatMap((net) => net.fills.filter((fill) => net.supply || areaOf(fill) >= LEAST_PLANE)),
     ...rest.flatMap((net) => (net.plane ? [...padsOf(net), ...net.tracks.flatMap(strokesOf)] : [])),
     ...board.fills.filter((fill) => fill.net === "" && areaOf(fill) >= LEAST_NAMELESS_PLANE),
   ];

@@ -15,7 +15,7 @@ export function boardBlocks(
     const reading = seen
       ? `${formatQuantity(roundTrip, "s", 3)}, ${formatNumber(impedance[intervalOf(time, roundTrip)], 3)} ohm`
       : "";
-    return [letter, what, formatPoint(at), reading];
+    return [letter, what, ...[formatPoint(at), reading].map((cell) => cell.replaceAll(" ", "\u00a0"))];
   });
   return [
     { title: "The nets, by impedance", svg: drawBoard(picture) },

@@ -39,8 +39,15 @@ interface Trail {
   readonly cost: number;
 }
 
-/** For each segment, the wave on each conductor at its start and at its end. */
-function wavesOf({ conductors }: LineBlock, { description, cache }: OpenLine): Wave[][][] {
+/**
+ * For each segment, the wave on each conductor at its start and at its end.
+ * @param differential - Whether a pair's delay is its odd mode's, as its impedance always is.
+ */
+function wavesOf(
+  { conductors }: LineBlock,
+  { description, cache }: OpenLine,
+  differential: boolean,
+): Wave[][][] {
   return leavesOf(description.parts).map(({ geometry, length }) =>
     [0, length].map((z) => {
       const { model } = solveSection(sectionAt(geometry as NonNullable<typeof geometry>, z), { cache });
@@ -48,16 +55,17 @@ function wavesOf({ conductors }: LineBlock, { description, cache }: OpenLine): W
       const paired = pairs.filter(
         (pair) => pairsAmong(pair.conductors.map((own) => conductors[own - 1].net)).length > 0,
       );
-      return singles.map(
-        (single, i) => paired.find((pair) => pair.conductors.includes(i + 1))?.odd ?? single,
-      );
+      return singles.map((single, i) => {
+        const odd = paired.find((pair) => pair.conductors.includes(i + 1))?.odd ?? single;
+        return differential ? odd : { ...odd, delay: single.delay };
+      });
     }),
   );
 }
 
-function trailsOf(block: LineBlock, line: OpenLine): Trail[] {
+function trailsOf(block: LineBlock, line: OpenLine, differential: boolean): Trail[] {
   const { conductors, segments, nodes } = block;
-  const waves = wavesOf(block, line);
+  const waves = wavesOf(block, line, differential);
   const total = sum(segments.map(({ length }) => length));
   return conductors.map(({ net, cells }, k) => {
     const scale = total / sum(cells.map(({ length }) => length));
@@ -199,7 +207,7 @@ export function viewBoard(
     ),
   );
   const trails = extraction.blocks.flatMap((block) =>
-    block.kind === "line" ? trailsOf(block, inputs.get(block.name) as OpenLine) : [],
+    block.kind === "line" ? trailsOf(block, inputs.get(block.name) as OpenLine, tdr.driven.length > 1) : [],
   );
   const ways = [...trails, ...extraction.blocks.flatMap((block) => waysThrough(block, extraction))];
   const arrivals = tdr.driven.map((port) => shortestWays(ways, extraction.ports[port - 1].name));

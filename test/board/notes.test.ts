@@ -197,6 +197,11 @@ describe("what cannot be extracted is refused, with the reason", () => {
     [plain, { ports: ["J1.1", "J2.2"] }, /no pad "J2.2". Did you mean "J2.1"/],
     [plain, { ports: ["J1.1", "J1.1"] }, /named twice/],
     [busyBoard(), { net: "A_P", ports: ["J1.2"] }, /on net "A_N", which was not chosen/],
+    [
+      together(plain, { tracks: [{ net: "A", points: line(0), width: 900 }] }),
+      {},
+      /a track that is 900 mm wide at \(0.00, 0.00\)/,
+    ],
     [{ ...plain, df: 2 }, {}, /dielectric under F.Cu has dk 4 and df 2/],
   ])("%#", (layout, options, message) => expect(() => open(layout, options)).toThrow(message));
 });
