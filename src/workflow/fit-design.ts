@@ -1,8 +1,8 @@
 /** The model of a line or link: the cheaper of its blocks joined and one fit of the whole. */
 import { InputError } from "../common/errors.js";
-import { type BlocksFit, excessFor, fitBlocks, type Plan } from "../macromodel/blocks/fit-blocks.js";
-import { misfitOf } from "../macromodel/blocks/misfit.js";
-import { FIT_TOLERANCE, type FitOptions, type NetworkFit } from "../macromodel/fit/fit.js";
+import { type BlocksFit, fitBlocks, type Plan } from "../macromodel/blocks/fit-blocks.js";
+import { verdictOn } from "../macromodel/blocks/verdict.js";
+import type { FitOptions, NetworkFit } from "../macromodel/fit/fit.js";
 import { isPart } from "../macromodel/immittance/recognise.js";
 import { delaysOfModel, type Macromodel, orderOfModel, piecesOf } from "../macromodel/model/model.js";
 import { highestFrequency, type Network } from "../network/network.js";
@@ -32,11 +32,11 @@ async function joinedFit(input: Design, data: Network, options: FitOptions): Pro
   if (options.weighting === "relative" || options.measure === "impedance") return undefined;
   const plan = await planOf(input, data, options);
   if (!plan) return undefined;
-  const fit = await fitBlocks(plan, data, options);
+  const blocks = await fitBlocks(plan, data, options);
   // Nor will that error do for a link that is a part, such as a power network, whose milliohms it would lose.
   const losesPart =
-    input.kind === "link" && piecesOf(fit.model).some(({ immittance }) => !immittance) && isPart(data);
-  return losesPart && options.measure !== "scattering" ? undefined : fit;
+    input.kind === "link" && piecesOf(blocks.fit.model).some(({ immittance }) => !immittance) && isPart(data);
+  return losesPart && options.measure !== "scattering" ? undefined : blocks;
 }
 
 /**
@@ -53,13 +53,14 @@ function fewestOfWhole(model: Macromodel): number {
 }
 
 /** The first difference decides: passive, within the tolerance, much closer to the data, fewer elements. */
-function isBetter(a: BlocksFit, b: BlocksFit, { tolerance = FIT_TOLERANCE, passivity }: FitOptions): boolean {
-  if (passivity !== "off" && a.model.passive !== b.model.passive) return a.model.passive;
-  const [meetsA, meetsB] = [a, b].map(({ model }) => model.maxError <= tolerance);
-  if (meetsA !== meetsB) return meetsA;
-  const ratio = Math.max(1, a.excess) / Math.max(1, b.excess);
+function isBetter(a: BlocksFit, b: BlocksFit, { passivity, edge }: FitOptions): boolean {
+  const [first, second] = [a.fit.model, b.fit.model];
+  if (passivity !== "off" && first.passive !== second.passive) return first.passive;
+  if (a.isMet !== b.isMet) return a.isMet;
+  // For an edge, the smallest model that meets the tolerance is what was asked for.
+  const ratio = a.isMet && edge !== undefined ? 1 : Math.max(1, a.excess) / Math.max(1, b.excess);
   if (ratio > CLOSER || ratio < 1 / CLOSER) return ratio < 1;
-  return elementCount(a.model) < elementCount(b.model);
+  return elementCount(first) < elementCount(second);
 }
 
 /**
@@ -73,13 +74,12 @@ export async function fitDesign<Fit extends NetworkFit>(
   fitWhole: () => Promise<Fit>,
 ): Promise<Fit | NetworkFit> {
   const blocks = await joinedFit(input, data, options);
-  if (!blocks || blocks.order > (options.maxOrder ?? Infinity)) return fitWhole();
-  const { excess, ...joined } = blocks;
+  if (!blocks || blocks.fit.order > (options.maxOrder ?? Infinity)) return fitWhole();
+  const { fit: joined, excess } = blocks;
   if (excess <= 1 && elementCount(joined.model) <= WORTH_TRYING * fewestOfWhole(joined.model)) return joined;
   const whole = await fitWhole().catch((error) => {
     if (!(error instanceof InputError)) throw error;
   });
   if (!whole) return joined;
-  const measured = { ...whole, excess: excessFor(misfitOf(whole.model, data), options) };
-  return isBetter(blocks, measured, options) ? joined : whole;
+  return isBetter(blocks, { ...verdictOn(whole.model, data, options), fit: whole }, options) ? joined : whole;
 }

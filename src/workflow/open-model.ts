@@ -1,7 +1,7 @@
 /** Takes in a model from a file or from memory. Its word on its passivity is not taken, and its doubts come with it. */
 import type { Warning } from "../common/errors.js";
 import { formatError } from "../common/text.js";
-import { isPassive } from "../macromodel/model/claim.js";
+import { isPassive, NOT_PASSIVE } from "../macromodel/model/claim.js";
 import { type Macromodel, USUAL_TOLERANCE } from "../macromodel/model/model.js";
 import { spiceName } from "../spice/subcircuit.js";
 import type { Input } from "./input.js";
@@ -17,11 +17,7 @@ function doubtsOf({ warnings, maxError, rmsError, edge }: Macromodel): readonly 
 
 function inputOf(model: Macromodel, source: Pick<Input, "name" | "label" | "files">): Input {
   const passive = isPassive(model);
-  const active = {
-    code: "not-passive",
-    message: "The model is not passive, so a simulation with it may grow without bound.",
-  };
-  const warnings = [...doubtsOf(model), ...(passive ? [] : [active])];
+  const warnings = [...doubtsOf(model), ...(passive ? [] : [NOT_PASSIVE])];
   return { ...source, kind: "model", warnings, model: { ...model, passive, warnings } };
 }
 

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { evaluateModel, fit, solve } from "../../src/index.js";
+import { evaluateModel, fit, solve, step } from "../../src/index.js";
 import { fitBlocks, planOfModel } from "../../src/macromodel/blocks/fit-blocks.js";
 import { excessOf, misfitOf } from "../../src/macromodel/blocks/misfit.js";
 import { piecesOf } from "../../src/macromodel/model/model.js";
@@ -10,6 +10,7 @@ import { linspace, logspace, range } from "../../src/numeric/grid.js";
 import { dot, maxAbs } from "../../src/numeric/matrix.js";
 import { elementCount } from "../../src/spice/subcircuit.js";
 import { busSegment, lineOf } from "../cases/subcircuits.js";
+import { largestGap } from "../support/numbers.js";
 
 /** Off the grid that any fit was made on. */
 const frequencies = linspace(1.7e6, 9.99e9, 173);
@@ -97,6 +98,17 @@ describe("a uniform line", () => {
     };
     const { errors, peaks } = (await fitted(lineOf({ length: 0.2, rlgc }))).misfit;
     expect([peaks[3] < 1e-3, errors[3] < 0.1 * peaks[3], errors[1] < 1e-5]).toEqual([true, true, true]);
+  });
+
+  test("is smaller when it is sized for an edge, and its step is still right", async () => {
+    const line = lineOf(busSegment(3, 0.1, 60));
+    const [full, sized] = [await fit(line, { delay: "off" }), await fit(line, { delay: "off", edge: 3e-10 })];
+    expect([sized.measure, sized.accepted, sized.model.edge]).toEqual(["step", true, 3e-10]);
+    expect(elementCount(sized.model)).toBeLessThan(elementCount(full.model));
+    const [found, expected] = await Promise.all(
+      [sized.model, line].map((source) => step(source, { rise: 3e-10, stop: 5e-9, engine: "direct" })),
+    );
+    expect(maxAbs(found.voltages.map((own, i) => largestGap(own, expected.voltages[i])))).toBeLessThan(2e-3);
   });
 
   test("follows the options of the fit", async () => {

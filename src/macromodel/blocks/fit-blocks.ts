@@ -1,15 +1,15 @@
 /** A model of a whole as its blocks' models joined, each fitted as closely as the whole needs. */
 import { distinctWarnings, type Warning } from "../../common/errors.js";
-import { formatError } from "../../common/text.js";
 import { GROUND } from "../../network/join.js";
 import type { Lumped } from "../../network/lumped.js";
 import { highestFrequency, type Network } from "../../network/network.js";
 import { sum } from "../../numeric/grid.js";
 import { FIT_TOLERANCE, type FitOptions, type NetworkFit } from "../fit/fit.js";
-import { isPassive } from "../model/claim.js";
+import { warnOfEdge } from "../fit/warnings.js";
+import { isPassive, NOT_PASSIVE } from "../model/claim.js";
 import { type Block, type Macromodel, type ModelForm, orderOfModel, summaryOf } from "../model/model.js";
 import type { BlockFit, BlockFitter } from "./fitters.js";
-import { excessOf, type Misfit, misfitOf } from "./misfit.js";
+import { type Verdict, verdictOn, warnOfVerdict } from "./verdict.js";
 
 /** Blocks that are alike share one fitter. */
 export type PlannedBlock = { readonly nodes: readonly string[] } & (
@@ -22,11 +22,12 @@ export interface Plan {
   readonly ports: readonly string[];
 }
 
-export interface BlocksFit extends NetworkFit {
-  /** See `excessOf`: at most 1 if the fit is as close as was asked. */
-  readonly excess: number;
+export interface BlocksFit extends Verdict {
+  readonly fit: NetworkFit;
 }
 
+/** An edge forgives the blocks about this much error in S. */
+const FOR_AN_EDGE = 1e-2;
 /** The blocks' errors add roughly as squares, and start with this part of the tolerance between them. */
 const FIRST_SHARE = 0.95;
 /** After a miss the blocks aim at this part of what would just have met the tolerance, but at least this part of their last aim. */
@@ -37,7 +38,7 @@ const GAIN = 0.8;
 /** A round without gain, this many times from the aim, shows that the error is one block's noise, which will stay. */
 const FAR = 2;
 /** What a block's fit says of its own tolerance is replaced by what is measured of the whole. */
-const OF_TOLERANCE = ["tolerance-missed", "noise-floor", "poor-fit", "not-passive"];
+const OF_THE_WHOLE = ["tolerance-missed", "noise-floor", "not-passive", "edge-too-fast"];
 
 /** Numbers the nodes from 0, the reference. An R or L of zero makes one node of its two. */
 function numberNodes({ blocks }: Plan): (node: string) => number {
@@ -101,57 +102,48 @@ function formOf(
   return { ...summaryOf(ports.length, models), references, joined: { blocks, ports } };
 }
 
-function warningsOf(model: Macromodel, fits: readonly BlockFit[], tolerance: number): Warning[] {
+function warningsOf(
+  model: Macromodel,
+  fits: readonly BlockFit[],
+  verdict: Verdict,
+  options: FitOptions,
+): Warning[] {
   const own = fits.flatMap(({ warnings }) => warnings);
-  const warnings = own.filter(({ code }) => !OF_TOLERANCE.includes(code));
-  if (model.maxError > tolerance) {
-    const isNoisy = own.some(({ code }) => code === "noise-floor");
-    const cause = isNoisy
-      ? "The fit of a block stopped at its data's noise floor."
-      : "Its blocks could be fitted no closer.";
-    warnings.push({
-      code: isNoisy ? "noise-floor" : "tolerance-missed",
-      message: `The largest error is ${formatError(model.maxError)}, above the tolerance of ${formatError(tolerance)}. ${cause}`,
-    });
-  }
-  warnings.push(...own.filter(({ code }) => code === "poor-fit"));
-  if (!model.passive)
-    warnings.push({
-      code: "not-passive",
-      message: "The model is not passive, so a simulation with it may grow without bound.",
-    });
-  return distinctWarnings(warnings);
-}
-
-export function excessFor(misfit: Misfit, { tolerance = FIT_TOLERANCE, weighting }: FitOptions): number {
-  return excessOf(misfit, tolerance, weighting !== "uniform");
+  const isNoisy = own.some(({ code }) => code === "noise-floor");
+  return distinctWarnings([
+    ...own.filter(({ code }) => !OF_THE_WHOLE.includes(code)),
+    ...warnOfVerdict(verdict, options, isNoisy),
+    ...(model.passive ? [] : [NOT_PASSIVE]),
+  ]);
 }
 
 async function fitRound(plan: Plan, data: Network, options: FitOptions, aim: number): Promise<BlocksFit> {
-  const { tolerance = FIT_TOLERANCE } = options;
   const fits = new Map<BlockFitter, BlockFit>();
   for (const block of plan.blocks)
     if ("fitter" in block && !fits.has(block.fitter)) fits.set(block.fitter, await block.fitter(aim));
   const form = formOf(plan, fits, data.references);
-  const misfit = misfitOf(form, data);
-  const { rmsError, maxError, dcError } = misfit;
+  const verdict = verdictOn(form, data, options);
+  const { rmsError, maxError, dcError, stepError, isMet } = verdict;
   const band = [data.frequencies[0], highestFrequency(data)] as const;
-  const unproved = { ...form, band, rmsError, maxError, passive: false };
+  const { edge } = options;
+  const unproved = { ...form, band, rmsError, maxError, passive: false, edge, stepError };
   const model = { ...unproved, passive: isPassive(unproved) };
-  return {
+  const doubts = edge === undefined ? [] : warnOfEdge(data, edge);
+  const fit: NetworkFit = {
     model,
     order: orderOfModel(model),
     dcError,
-    stoppedAt: maxError <= tolerance ? "tolerance" : "order",
+    stoppedAt: isMet ? "tolerance" : "order",
     proofIntervals: sum([...fits.values()].map(({ proofIntervals = 0 }) => proofIntervals)),
-    warnings: warningsOf(model, [...fits.values()], tolerance),
-    excess: excessFor(misfit, options),
+    warnings: [...doubts, ...warningsOf(model, [...fits.values()], verdict, options)],
+    ...(edge !== undefined && { measure: "step", stepError, toleranceMet: isMet, accepted: isMet }),
   };
+  return { fit, ...verdict };
 }
 
 /** Fits the blocks, measures them joined against the whole's own S, and tightens them while that helps. */
 export async function fitBlocks(plan: Plan, data: Network, options: FitOptions): Promise<BlocksFit> {
-  const { tolerance = FIT_TOLERANCE } = options;
+  const { tolerance = options.edge === undefined ? FIT_TOLERANCE : FOR_AN_EDGE } = options;
   const fitted = plan.blocks.filter((block) => "fitter" in block).length;
   let aim = (FIRST_SHARE * tolerance) / Math.sqrt(Math.max(1, fitted));
   let best = await fitRound(plan, data, options, aim);

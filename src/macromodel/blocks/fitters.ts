@@ -28,13 +28,15 @@ function refitting(fit: BlockFitter): BlockFitter {
   };
 }
 
-/** For computed S-parameters. */
+/** For computed S-parameters. They are held in S, whatever the whole is judged by. */
 export function networkFitter(
   network: Network,
   options: FitOptions,
   flights: readonly number[],
 ): BlockFitter {
-  return refitting((tolerance) => fitNetwork(network, { ...options, tolerance }, flights));
+  return refitting((tolerance) =>
+    fitNetwork(network, { ...options, tolerance, edge: undefined, measure: "scattering" }, flights),
+  );
 }
 
 /**
@@ -46,8 +48,9 @@ export function fileFitter(network: Network, options: FitOptions): BlockFitter {
   let alone: BlockFit | undefined;
   return async (tolerance) => {
     if (!alone) return (alone = await fitSamples(network, options));
-    const { maxError, immittance } = alone.model;
-    if (immittance || maxError <= tolerance || maxError > (options.tolerance ?? FIT_TOLERANCE)) return alone;
+    const { maxError, immittance, edge } = alone.model;
+    if (immittance || edge || maxError <= tolerance || maxError > (options.tolerance ?? FIT_TOLERANCE))
+      return alone;
     const fit = await closer(tolerance);
     return fit.model.maxError < maxError ? fit : alone;
   };

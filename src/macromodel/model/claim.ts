@@ -1,7 +1,13 @@
 /** What may be said of a model. Its own `passive` is never taken on trust, since its numbers may have been changed. */
+import type { Warning } from "../../common/errors.js";
 import { proveImmittance } from "../immittance/proof.js";
 import { provePassivity } from "../passivity/proof.js";
 import { immittanceOf, type Macromodel, requireCoefficients, rescale } from "./model.js";
+
+export const NOT_PASSIVE: Warning = {
+  code: "not-passive",
+  message: "The model is not passive, so a simulation with it may grow without bound.",
+};
 
 /** The last verdict on each array of coefficients, with a copy of every number that it rested on. */
 const verdicts = new WeakMap<Float64Array, { numbers: Float64Array; passive: boolean }>();
