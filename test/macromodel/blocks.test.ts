@@ -101,12 +101,17 @@ describe("a uniform line", () => {
   });
 
   test("is smaller when it is sized for an edge, and its step is still right", async () => {
-    const line = lineOf(busSegment(3, 0.1, 60));
-    const [full, sized] = [await fit(line, { delay: "off" }), await fit(line, { delay: "off", edge: 3e-10 })];
-    expect([sized.measure, sized.accepted, sized.model.edge]).toEqual(["step", true, 3e-10]);
+    const line = lineOf(busSegment(3, 0.3, 25));
+    const [full, sized] = [await fit(line), await fit(line, { edge: 1e-9 })];
+    expect([!!sized.model.modal, sized.measure, sized.accepted, sized.model.edge]).toEqual([
+      true,
+      "step",
+      true,
+      1e-9,
+    ]);
     expect(elementCount(sized.model)).toBeLessThan(elementCount(full.model));
     const [found, expected] = await Promise.all(
-      [sized.model, line].map((source) => step(source, { rise: 3e-10, stop: 5e-9, engine: "direct" })),
+      [sized.model, line].map((source) => step(source, { rise: 1e-9, stop: 1e-8, engine: "direct" })),
     );
     expect(maxAbs(found.voltages.map((own, i) => largestGap(own, expected.voltages[i])))).toBeLessThan(2e-3);
   });
@@ -170,7 +175,7 @@ test("a joined model goes into another as its own blocks, and zero ohms make one
     { element: "C", value: 0, nodes: ["a", "0"] },
   ];
   const data = evaluateModel(model, frequencies);
-  const again = (await fitBlocks({ blocks, ports: ["a", "b", "c", "d"] }, data, {})).model;
+  const again = (await fitBlocks({ blocks, ports: ["a", "b", "c", "d"] }, data, {})).fit.model;
   expect(again.joined.blocks.map(({ kind }) => kind)).toEqual(["model", "model"]);
   expect(largestDistance(evaluateModel(again, frequencies).s, data.s)).toBeLessThan(1e-12);
 });
