@@ -1,6 +1,9 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { readBoardDesign } from "../../src/workflow/board.js";
+import { parse } from "yaml";
+import { formatBoardLink } from "../../src/formats/board/write.js";
+import { sum } from "../../src/numeric/grid.js";
+import { extractBoard, processOf, readBoardDesign } from "../../src/workflow/board.js";
 import { readDesign } from "../../src/workflow/open-design.js";
 import { solve, solveInput } from "../../src/workflow/solve.js";
 import {
@@ -400,6 +403,133 @@ describe("a board gives the S of the link that says the same", () => {
     };
     const { network } = await solve({ text: JSON.stringify(line) }, { frequencies: FREQUENCIES });
     expect(largestDifference(await networkOf(onPlane(through), { set }), network)).toBeLessThan(1e-6);
+  });
+});
+
+describe("extraction", () => {
+  const blocksOf = (layout: Layout, options: object) =>
+    extractBoard(kicad(layout), "b.kicad_pcb", options).extraction.blocks;
+  const lineOf = (y: number): XY[] => [
+    [0, y],
+    [20, y],
+  ];
+
+  test("keeps the length of each half of a pair round a bend", () => {
+    const halves = [0, 1].map((i) =>
+      wire(
+        "PN"[i],
+        [
+          [0, 0.5 * i],
+          [10 - 0.207107 * i, 0.5 * i],
+          [15 - 0.353553 * i, 5 + 0.353553 * i],
+        ],
+        i + 1,
+      ),
+    );
+    const blocks = blocksOf(onPlane(...halves), { net: ["P", "N"], portPads: "none" });
+    const lengthOf = (net: string) =>
+      sum(
+        blocks.flatMap(({ conductors, segments }) =>
+          conductors.some((own) => own.net === net) ? segments.map(({ length }) => length) : [],
+        ),
+      );
+    expect(blocks.filter(({ conductors }) => conductors.length === 2)).toHaveLength(1);
+    expect([lengthOf("P"), lengthOf("N")]).toEqual(
+      [10, 10 - 2 * 0.207107].map((straight) => expect.closeTo((straight + 5 * Math.SQRT2) / 1000, 8)),
+    );
+  });
+
+  test("does not depend on which way the nets of a bus are drawn", async () => {
+    const bus = (backwards: boolean) => {
+      const [a, b, c] = [0, 0.55, 1.2].map((y, i) => wire("ABC"[i], lineOf(y), i + 1));
+      const turned = [b, c].map((own) => (backwards ? { ...own, pads: [...own.pads].reverse() } : own));
+      return onPlane(a, ...turned, { zones: [{ net: "GND", layer: 0, outline: box(-1, 1.5, 21, 5) }] });
+    };
+    const first = await networkOf(bus(false), { net: ["A", "B", "C"] });
+    expect(largestDifference(await networkOf(bus(true), { net: ["A", "B", "C"] }), first)).toBeLessThan(1e-6);
+    const mirrored = await solveBoard(bus(true), { net: ["A", "B", "C"] }, { mirrored: true });
+    expect(largestDifference(mirrored.network, first)).toBeLessThan(1e-4);
+  });
+
+  test("does not couple across a pour", () => {
+    const guard = { zones: [{ net: "GND", layer: 0, outline: box(-1, 0.3, 21, 0.6) }] };
+    const blocks = blocksOf(onPlane(wire("A", lineOf(0)), wire("B", lineOf(0.9), 2), guard), {
+      net: ["A", "B"],
+    });
+    expect(blocks.map(({ conductors }) => conductors.length)).toEqual([1, 1]);
+  });
+
+  test("carries the plane over a narrow slot, and the mask round to the bottom", async () => {
+    const { tracks, pads } = wire("A", lineOf(0));
+    const layout = (layer: number, holes: XY[][]): Layout => ({
+      heights: [0.2, 1, 0.2],
+      mask: true,
+      tracks: [{ ...tracks[0], layer }],
+      pads: pads.map((pad) => ({ ...pad, layer })),
+      zones: [ground(1), ground(2, holes)],
+    });
+    expect(
+      largestDifference(await networkOf(layout(3, [box(8, -3, 8.5, 3)])), await networkOf(layout(0, []))),
+    ).toBeLessThan(1e-6);
+  });
+
+  test("carries the track over a launch's cut-out when the pad is left out", async () => {
+    const { tracks, pads } = wire("A", lineOf(0));
+    const zones = [ground(1, [box(-2.1, -1.1, 2.1, 1.1)]), ground(2)];
+    const layout = {
+      heights: [0.2, 1, 0.2],
+      tracks,
+      pads: [{ ...pads[0], size: [4, 2] as XY }, pads[1]],
+      zones,
+    };
+    expect(
+      largestDifference(
+        await networkOf(layout, { portPads: "none" }),
+        (await solveLine([trace(20)])).network,
+      ),
+    ).toBeLessThan(1e-6);
+  });
+
+  test("makes one block of a pair of vias", () => {
+    const vias = blocksOf(busyBoard(), { net: "A_?" }).filter(({ kind }) => kind === "via");
+    expect(vias.map(({ nodes }) => nodes.length)).toEqual([4]);
+  });
+
+  test("gives a blind via no stub, and enters a pin from its part's side", () => {
+    const holes = [disc([0, 0], 0.8), disc([10, 0], 0.55)];
+    const layout: Layout = {
+      heights: [0.2, 0.3, 0.3, 0.3, 0.2],
+      tracks: [
+        {
+          net: "A",
+          points: [
+            [0, 0],
+            [10, 0],
+          ],
+          layer: 2,
+        },
+        {
+          net: "A",
+          points: [
+            [10, 0],
+            [20, 0],
+          ],
+        },
+      ],
+      vias: [{ net: "A", at: [10, 0], span: [0, 2] }],
+      pads: [
+        { name: "J1.1", net: "A", at: [0, 0], size: [1, 1], drill: 0.6, layer: 5 },
+        { name: "J2.1", net: "A", at: [20, 0] },
+      ],
+      zones: [ground(1, holes), ground(3, [holes[0]]), ground(4, [holes[0]])],
+    };
+    const { extraction } = extractBoard(kicad(layout), "b.kicad_pcb", { net: "A" });
+    const { blocks } = parse(formatBoardLink(extraction, "b", processOf("b", {})).link);
+    expect(blocks.via1).toMatchObject({
+      nodes: [expect.any(String), "J1.1"],
+      via: { layers: ["layer3", "bottom"], drill: "0.6 mm" },
+    });
+    expect([blocks.via1.via.stub, blocks.via2.via.stub]).toEqual([undefined, "0 mm"]);
   });
 });
 
