@@ -1,1 +1,0 @@
-export { type CheckDocument, checkSchema } from "./check/schema.js";
