@@ -10,6 +10,7 @@ parameters:
   bundleWidth: 290 um
   bundleHeight: 32.5 um
   offset: 0 um # of the cloth across the pair; 135 um puts both traces alike
+physics: { dispersion: false, slant: false } # quasi-TEM slices, as in the thesis
 materials:
   resin: { dk: 3, df: 0.015, at: 1 GHz }
   glass: { dk: 6, df: 0.015, at: 1 GHz }

@@ -2,6 +2,7 @@
 # Ports 1 to 6 are at the wide end, and 7 to 12 at the narrow one.
 version: 1
 name: package
+physics: { dispersion: false, slant: false } # quasi-TEM slices, as in the thesis
 materials:
   laminate: { dk: 4.5, df: 0.001, at: 1 GHz } # causal wideband Debye, 1 kHz to 1 THz, unless `model` says otherwise
   copper: { conductivity: 5.8e7 }

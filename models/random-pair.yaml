@@ -4,6 +4,7 @@ version: 1
 name: random_pair
 parameters:
   deviation: 20 %
+physics: { dispersion: false, slant: false } # quasi-TEM slices, as in the thesis
 materials:
   RO4350B: { dk: 3.66, df: 0.003, at: 1 GHz }
   copper: { conductivity: 5.8e7 }

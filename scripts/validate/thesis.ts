@@ -1,16 +1,13 @@
-import { readFileSync } from "node:fs";
 import { FieldCache } from "../../src/field/solve-section.js";
-import { parseGolden } from "../../src/formats/csv.js";
-import { type LineText, readTouchstone, rlgc, solve, type SolveOptions, step } from "../../src/index.js";
+import { type LineText, readTouchstone, rlgc, solve, type SolveOptions } from "../../src/index.js";
 import { abs, type Complex, sub } from "../../src/numeric/complex.js";
 import { largestDistance } from "../../src/numeric/complex-matrix.js";
-import { interpolate, quantile, range } from "../../src/numeric/grid.js";
-import { maxAbs } from "../../src/numeric/matrix.js";
+import { quantile, range } from "../../src/numeric/grid.js";
 import { openLine } from "../../src/workflow/line.js";
 import { solveInput } from "../../src/workflow/solve.js";
 import { CHAIN, type Entry, MODAL, single, TWO_STEP } from "../thesis/methods.js";
 import { variant } from "../support/variants.js";
-import { blocks, error, figure, table } from "../support/markdown.js";
+import { blocks, error, table } from "../support/markdown.js";
 import { type Context, dataFile } from "../support/page.js";
 import { model } from "../support/paths.js";
 
@@ -127,18 +124,9 @@ to the first suck-out, and twenty nearly to the end of the band. About nutl's de
 
 async function fanOut(context: Context): Promise<string> {
   const { network } = readTouchstone(dataFile(context, "networks", "package.s12p"));
-  const path = dataFile(context, "reference", "package-step.csv");
-  const reference = parseGolden(readFileSync(path, "utf8"), path);
   const solved = async (method: SolveOptions["method"]): Promise<Float64Array> =>
     (await solve(model("package"), { method, frequencies: network.frequencies, workers: 1 })).network.s;
   const [series, chain] = [await solved("perturbation"), await solved("chain")];
-  const { time, voltages } = await step(model("package"), {
-    engine: "native",
-    stop: reference.time[reference.time.length - 1],
-  });
-  const gaps = [...reference.ports].map(([port, expected]) =>
-    maxAbs(Array.from(reference.time, (t, k) => interpolate(time, voltages[port - 1], t) - expected[k])),
-  );
   return blocks(
     "### The package",
     `The thesis's own curves were not available either. In their place is a **computed** reference, from a separate
@@ -148,13 +136,9 @@ boundary-element solver, a chain product and an inverse FFT. It has a simpler mo
       [
         ["S against the reference", error(largestDistance(series, network.s))],
         ["Perturbation against the chain product", largestDistance(series, chain).toExponential(0)],
-        [
-          "The 50 ps step in ngspice, at all 12 ports, against the reference",
-          `${figure(1000 * maxAbs(gaps), 2)} mV`,
-        ],
       ],
     ),
-    "![Near-end crosstalk of the package in ngspice, and the computed reference](images/figure-4.5b.svg)",
+    "Its step in ngspice is under [subcircuits](#subcircuits).",
   );
 }
 

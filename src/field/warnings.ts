@@ -1,7 +1,11 @@
 /** Where the quasi-TEM view of a cross-section stops holding, and other doubts about one. */
 import type { Warning } from "../common/errors.js";
-import { formatNumber, formatQuantity } from "../common/text.js";
+import { formatNumber, formatQuantity, quote } from "../common/text.js";
+import { abs } from "../numeric/complex.js";
+import { extent } from "../numeric/grid.js";
 import { MU0, SPEED_OF_LIGHT } from "./constants.js";
+import { stripDispersion } from "./dispersion/microstrip.js";
+import { isMicrostrip, substrateUnder } from "./dispersion/substrate.js";
 import {
   type Cavity,
   cavitiesOf,
@@ -11,8 +15,8 @@ import {
   placeLayers,
   signalsOf,
 } from "./geometry/cross-section.js";
-import { permittivityAt } from "./materials/materials.js";
-import { boundsOf, widest } from "./geometry/shapes.js";
+import { dielectricAt, permittivityAt } from "./materials/materials.js";
+import { widest } from "./geometry/shapes.js";
 import { clearanceOf } from "./geometry/validate.js";
 
 const heightOf = (signal: Conductor, cavity: Cavity): number =>
@@ -36,16 +40,12 @@ export function quasiTemLimit(section: CrossSection): number {
   return SPEED_OF_LIGHT / (2 * Math.max(...halfWaves));
 }
 
-/** Hammerstad and Jensen's growth of a microstrip's delay from DC to a frequency, as a fraction. */
+/** The growth of a thin microstrip's delay from DC to a frequency, as a fraction, from Schneider's static permittivity. */
 function delayGrowth(width: number, height: number, dk: number, frequency: number): number {
   const u = width / height;
   const effective = (dk + 1) / 2 + (dk - 1) / 2 / Math.sqrt(1 + 10 / u);
-  const fringe = 6 + (2 * Math.PI - 6) * Math.exp(-((30.666 / u) ** 0.7528));
-  const shape = Math.log(fringe / u + Math.hypot(1, 2 / u)) / Math.sqrt(effective);
-  const impedance = (MU0 * SPEED_OF_LIGHT * shape) / (2 * Math.PI);
-  const strength = ((Math.PI ** 2 / 12) * (dk - 1) * Math.sqrt(shape)) / effective;
-  const drawnIn = strength * ((2 * MU0 * height * frequency) / impedance) ** 2;
-  return Math.sqrt((dk - (dk - effective) / (1 + drawnIn)) / effective) - 1;
+  const p = stripDispersion({ u, height, dk }, frequency);
+  return Math.sqrt((dk - (dk - effective) / (1 + p)) / effective) - 1;
 }
 
 /**
@@ -73,66 +73,88 @@ export function missedDelay(section: CrossSection, frequency: number): number {
 
 /** The largest missed fraction of a delay that passes without a warning. */
 const MOST_MISSED_DELAY = 0.01;
+/** Layers under a trace whose permittivities differ by more than this ratio do not disperse as one substrate. */
+const MOST_CONTRAST = 1.5;
+/** Eddy currents in a conducting substrate add about ωμσh² / 3 of ωL to R, of which this much passes without a warning. */
+const MOST_EDDY_LOSS = 0.02;
 
-function rangeWarnings(sections: readonly CrossSection[], highest: number): Warning[] {
+const hertz = (frequency: number, digits?: number): string => formatQuantity(frequency, "Hz", digits);
+const largest = (values: readonly number[]): number =>
+  values.reduce((most, value) => Math.max(most, value), 0);
+
+function isLayered(section: CrossSection, frequency: number): boolean {
+  return cavitiesOf(section)
+    .filter(isMicrostrip)
+    .some((cavity) =>
+      signalsOf(cavity).some((signal) => {
+        const { slabs } = substrateUnder(signal, cavity);
+        const [least, most] = extent(slabs.map(({ material }) => abs(dielectricAt(material, frequency))));
+        return most > MOST_CONTRAST * least;
+      }),
+    );
+}
+
+function rangeWarnings(sections: readonly CrossSection[], highest: number, dispersion: boolean): Warning[] {
   const limit = sections.reduce((least, section) => Math.min(least, quasiTemLimit(section)), Infinity);
   if (highest > limit) {
-    return [
-      {
-        code: "quasi-tem-range",
-        message: `${formatQuantity(highest, "Hz")} is past the quasi-TEM range of this stackup, about ${formatQuantity(limit, "Hz", 2)}. Dispersion and higher modes above that are not modelled.`,
-      },
-    ];
+    const missing = dispersion ? "Radiation" : "Dispersion";
+    const message = `${hertz(highest)} is past the quasi-TEM range of this stackup, about ${hertz(limit, 2)}. ${missing} and higher modes above that are not modelled.`;
+    return [{ code: "quasi-tem-range", message }];
   }
-  const missed = sections.reduce((most, section) => Math.max(most, missedDelay(section, highest)), 0);
+  const doubtful = dispersion
+    ? sections.filter((section) => highest > 0 && isLayered(section, highest))
+    : sections;
+  const missed = largest(doubtful.map((section) => missedDelay(section, highest)));
   if (missed <= MOST_MISSED_DELAY) return [];
+  const part = `${formatNumber(100 * missed, 1)} %`;
+  const message = dispersion
+    ? `At ${hertz(highest)} dispersion adds up to about ${part} to a trace's delay. That is only an estimate here, since the layers under it are unlike.`
+    : `At ${hertz(highest)} a microstrip this far above its plane is about ${part} slower than modelled, as its field draws into the board. Set physics.dispersion to true to model that.`;
+  return [{ code: "microstrip-dispersion", message }];
+}
+
+function materialWarnings(section: CrossSection, highest: number): Warning[] {
+  const acausal = dielectricsOf(section).filter(
+    ({ permittivity: own }) => own.model === "constant" && own.df > 0,
+  );
+  const conducting = section.layers.flatMap((layer) => {
+    if (layer.kind === "plane" || !layer.material.conductivity) return [];
+    const onset =
+      (3 * MOST_EDDY_LOSS) / (2 * Math.PI * MU0 * layer.material.conductivity * layer.thickness ** 2);
+    return highest > onset ? [{ name: layer.material.name, onset }] : [];
+  });
   return [
-    {
-      code: "microstrip-dispersion",
-      message: `At ${formatQuantity(highest, "Hz")} a microstrip this far above its plane is about ${formatNumber(100 * missed, 1)} % slower than modelled, as its field draws into the board.`,
-    },
+    ...acausal.map(({ name }) => ({
+      code: "not-causal",
+      message: `The constant dk and df of ${quote(name)} are not causal, so a subcircuit may miss its tolerance. Drop "model: constant".`,
+    })),
+    ...conducting.map(({ name, onset }) => ({
+      code: "substrate-eddy-currents",
+      message: `Above about ${hertz(onset, 2)}, current along the line in ${quote(name)} adds a series loss that is not modelled.`,
+    })),
   ];
 }
 
-/** A change of permittivity beyond this ratio makes the capacitance's linear dependence on it err by about 1 %. */
-const MOST_DISPERSION = 1.6;
+function floatsInAir({ layers, conductors, inclusions }: CrossSection): boolean {
+  const top = placeLayers(layers).at(-1);
+  if (top?.kind !== "dielectric" || inclusions.length > 0) return false;
+  return conductors.every(({ shape }) => shape.kind === "trapezoid" && shape.y > 1.001 * top.top);
+}
 
 /** Doubts about using these cross-sections up to a frequency in Hz. */
-export function sectionWarnings(sections: readonly CrossSection[], highest: number): Warning[] {
-  const warnings = rangeWarnings(sections, highest);
-  for (const { name, permittivity } of sections.flatMap(dielectricsOf)) {
-    if (permittivity.model === "constant" && permittivity.df > 0) {
-      warnings.push({
-        code: "not-causal",
-        message: `The constant dk and df of "${name}" are not causal, so a subcircuit may miss its tolerance. Drop "model: constant".`,
-      });
-    }
-    if (
-      permittivityAt(permittivity, highest / 1000).re >
-      MOST_DISPERSION * permittivityAt(permittivity, highest).re
-    ) {
-      warnings.push({
-        code: "strong-dispersion",
-        message: `The permittivity of "${name}" changes by over 60 % in the band, so capacitance away from 3 GHz may be off by 1 % or more.`,
-      });
-    }
-  }
-  const loose = sections.some((section) => {
-    const layers = placeLayers(section.layers);
-    const { bottom } = boundsOf(section.conductors.map((conductor) => conductor.shape));
-    const top = layers.at(-1);
-    return (
-      top?.kind === "dielectric" &&
-      section.inclusions.length === 0 &&
-      bottom > 1.001 * top.top &&
-      section.conductors.every(({ shape }) => shape.kind === "trapezoid")
-    );
-  });
-  if (loose)
-    warnings.push({
-      code: "traces-in-air",
-      message:
-        "Every trace floats in the air above the stackup. y is measured from the top of the lowest plane.",
-    });
-  return warnings;
+export function sectionWarnings(
+  sections: readonly CrossSection[],
+  highest: number,
+  { dispersion }: { dispersion: boolean },
+): Warning[] {
+  const loose = {
+    code: "traces-in-air",
+    message:
+      "Every trace floats in the air above the stackup. y is measured from the top of the lowest plane.",
+  };
+  return [
+    ...rangeWarnings(sections, highest, dispersion),
+    ...sections.flatMap((section) => materialWarnings(section, highest)),
+    ...(sections.some(floatsInAir) ? [loose] : []),
+  ];
 }

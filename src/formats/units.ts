@@ -121,6 +121,8 @@ export const KINDS = {
   capacitance: kind("a capacitance", FARAD, "0.5 pF", [0, 1e-5], 1),
   inductance: kind("an inductance", HENRY, "1 nH", [0, 1e-2], 1e3),
   conductivity: kind("a conductivity", perMetre(SIEMENS), "5.8e7 S/m", [100, Infinity], 1e40),
+  /** Of a dielectric. */
+  leakage: kind("a conductivity", perMetre(SIEMENS), "10 S/m", [0, 1e5], 1e6),
   ratio: kind("a plain number", PLAIN, "0.05 or 5 %", [0, Infinity]),
   decibels: { ...kind("a figure in dB", PLAIN, "12 dB", [0, Infinity]), label: /\s*dB$/i },
   intervals: { ...kind("a number of unit intervals", PLAIN, "0.3 UI", [0, Infinity]), label: /\s*UI$/i },

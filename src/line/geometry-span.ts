@@ -2,7 +2,7 @@
 import { checkpoint, type Control } from "../common/control.js";
 import { InputError } from "../common/errors.js";
 import type { CrossSection } from "../field/geometry/cross-section.js";
-import type { RlgcModel } from "../field/rlgc/rlgc.js";
+import { type RlgcModel, stretched } from "../field/rlgc/rlgc.js";
 import {
   FIELD_TOLERANCE,
   type FieldOptions,
@@ -21,8 +21,14 @@ export interface GeometrySegment {
   readonly dimensionsAt: (z: number) => number[];
   /** The cross-section that has those dimensions. */
   readonly sectionOf: (dimensions: readonly number[]) => CrossSection;
+  /** The length of each signal conductor for each length of the axis, if they do not run along it. */
+  readonly stretchesOf?: (dimensions: readonly number[]) => readonly number[];
   readonly breaks: readonly number[];
   readonly stepped: boolean;
+}
+
+export function sectionAt({ sectionOf, dimensionsAt }: GeometrySegment, z: number): CrossSection {
+  return sectionOf(dimensionsAt(z));
 }
 
 export interface GeometrySpan {
@@ -58,7 +64,7 @@ export function probePositions(
  * however they wander with z. The coordinate is the logarithm of the dimension that changes most, where that keeps
  * its sign, since L and C are nearly linear in it.
  */
-function commonCoordinate(
+export function commonCoordinate(
   points: readonly number[][],
 ): { toT: (point: number[]) => number; fromT: (t: number) => number[] } | undefined {
   const ranges = points[0].map((_, d) => extent(points.map((point) => point[d])));
@@ -106,7 +112,9 @@ class SectionSolver {
       );
     }
     await checkpoint(this.options, `Solving cross-section ${this.solved.size + 1}`);
-    const solution = solveSection(this.segment.sectionOf(dimensions), this.options);
+    const own = solveSection(this.segment.sectionOf(dimensions), this.options);
+    const stretches = this.segment.stretchesOf?.(dimensions);
+    const solution = stretches ? { ...own, model: stretched(own.model, stretches) } : own;
     this.solved.set(keyOf(dimensions), solution);
     return solution.model;
   }

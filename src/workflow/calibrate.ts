@@ -156,7 +156,11 @@ export async function calibrate(
     comparison: compare(measured, modelled(found)),
     warnings: [
       ...input.warnings,
-      ...sectionWarnings([withMaterials(section, found.dielectric, found.metal)], highest),
+      ...sectionWarnings(
+        [withMaterials(section, found.dielectric, found.metal)],
+        highest,
+        description.physics,
+      ),
       ...fitWarnings(fit, input.label, highest),
     ],
   };

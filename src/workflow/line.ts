@@ -2,7 +2,6 @@
 import { type Control, controlOf } from "../common/control.js";
 import { distinctWarnings, locate, type Warning } from "../common/errors.js";
 import { formatError, formatQuantity } from "../common/text.js";
-import type { CrossSection } from "../field/geometry/cross-section.js";
 import { validateRlgc } from "../field/rlgc/passive-matrices.js";
 import { modeDelaysOf } from "../field/rlgc/properties.js";
 import { rememberLast } from "../field/rlgc/rlgc.js";
@@ -17,8 +16,9 @@ import {
   parseLineDocument,
   type Segment,
 } from "../formats/line/read.js";
-import { type GeometrySegment, probePositions, spanOfGeometry } from "../line/geometry-span.js";
+import { type GeometrySegment, probePositions, sectionAt, spanOfGeometry } from "../line/geometry-span.js";
 import { leavesOf, type Line, mapLeaves, rlgcAlong, type Span, totalOf } from "../line/line.js";
+import { slanted } from "../line/slant.js";
 import { varySpan } from "../line/variation.js";
 import { linspace, range, sum } from "../numeric/grid.js";
 import { spiceName } from "../spice/subcircuit.js";
@@ -51,8 +51,11 @@ export function openLine(
   };
 }
 
-export function sectionAt({ sectionOf, dimensionsAt }: GeometrySegment, z: number): CrossSection {
-  return sectionOf(dimensionsAt(z));
+export { sectionAt };
+
+/** A segment's geometry as the solver takes it: with its traces' true widths, unless the file says otherwise. */
+export function builtGeometry(drawn: GeometrySegment, { physics }: LineDescription): GeometrySegment {
+  return physics.slant ? slanted(drawn) : drawn;
 }
 
 /** Applies a segment's random variation, and refuses a draw that no passive line has. */
@@ -77,8 +80,8 @@ export function varied({ variations, conductors, place }: Segment, base: Span): 
 }
 
 /** What a line file asks of the field solver. */
-export function fieldOptionsOf({ fieldTolerance }: LineDescription): FieldOptions {
-  return { tolerance: fieldTolerance };
+export function fieldOptionsOf({ fieldTolerance, physics }: LineDescription): FieldOptions {
+  return { tolerance: fieldTolerance, dispersion: physics.dispersion };
 }
 
 export interface SolvedFields {
@@ -94,7 +97,7 @@ export async function solveFields({ description, cache }: OpenLine, control: Con
   for (const segment of leavesOf(description.parts)) {
     const solved =
       segment.geometry &&
-      (await spanOfGeometry(segment.geometry, {
+      (await spanOfGeometry(builtGeometry(segment.geometry, description), {
         ...controlOf(control),
         cache,
         ...fieldOptionsOf(description),
@@ -113,8 +116,8 @@ export async function solveFields({ description, cache }: OpenLine, control: Con
   };
 }
 
-/** Beyond this angle to the axis, in degrees, a trace is 15 % longer than the slices take it to be. */
-const STEEP = 30;
+/** In degrees to the axis. Beyond the first, a trace is 15 % longer than plain slices take it to be; beyond the second, its corners count. */
+const STEEP = { slices: 30, slanted: 60 };
 
 /** The steepest angle of any conductor's centre, in degrees, over stretches at least as long as it is wide. */
 function steepestAngle(geometry: GeometrySegment): number {
@@ -130,6 +133,20 @@ function steepestAngle(geometry: GeometrySegment): number {
     ),
   );
   return (Math.atan2(Math.max(...moves), geometry.length / steps) * 180) / Math.PI;
+}
+
+function steepWarnings(geometry: GeometrySegment, place: string, slant: boolean): Warning[] {
+  const angle = steepestAngle(geometry);
+  if (angle <= (slant ? STEEP.slanted : STEEP.slices)) return [];
+  const missing = slant
+    ? "It has its true length and width, but its corners are not modelled."
+    : "Slices are taken at right angles to the axis, so its delay is underestimated. Set physics.slant to true to give it its true length.";
+  return [
+    {
+      code: "steep-trace",
+      message: `${place}: a trace runs at ${Math.round(angle)}° to the axis. ${missing}`,
+    },
+  ];
 }
 
 export function fieldWarnings(error: number, tolerance = FIELD_TOLERANCE): Warning[] {
@@ -159,19 +176,16 @@ export function lineWarnings(
   highest: number,
 ): Warning[] {
   const drawn = leavesOf(description.parts).flatMap(({ geometry, place }) =>
-    geometry ? [{ geometry, place, angle: steepestAngle(geometry) }] : [],
+    geometry ? [{ geometry, place }] : [],
   );
   const sections = drawn.flatMap(({ geometry }) =>
-    Array.from(linspace(0, geometry.length, 9), (z) => sectionAt(geometry, z)),
+    Array.from(linspace(0, geometry.length, geometry.dimensionsAt(0).length > 0 ? 9 : 1), (z) =>
+      sectionAt(geometry, z),
+    ),
   );
   return distinctWarnings([
-    ...sectionWarnings(sections, highest),
-    ...drawn
-      .filter(({ angle }) => angle > STEEP)
-      .map(({ place, angle }) => ({
-        code: "steep-trace",
-        message: `${place}: a trace runs at ${Math.round(angle)}° to the axis. Slices are taken at right angles to the axis, so its delay is underestimated.`,
-      })),
+    ...sectionWarnings(sections, highest, description.physics),
+    ...drawn.flatMap(({ geometry, place }) => steepWarnings(geometry, place, description.physics.slant)),
     ...fieldWarnings(fieldError, description.fieldTolerance),
     ...tableWarnings(description, highest),
   ]);

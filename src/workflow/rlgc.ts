@@ -17,7 +17,7 @@ import { type Input, type InputOptions, type LineText, type OpenLine } from "./i
 import { lineOf } from "./line-of.js";
 import { openInput } from "./open.js";
 import { type Sizes, solveForTarget, type TargetOptions, type TargetResult } from "./target.js";
-import { fieldOptionsOf, fieldWarnings, sectionAt, tableWarnings, varied } from "./line.js";
+import { builtGeometry, fieldOptionsOf, fieldWarnings, sectionAt, tableWarnings, varied } from "./line.js";
 
 export interface RlgcOptions extends InputOptions, TargetOptions, Control {
   /** The position along the line, in metres; 0 by default. */
@@ -64,7 +64,7 @@ function sliceAt(description: LineDescription, at: number, cache: FieldCache): S
     );
   }
   const { leaf, z } = leafAt(description.parts, at);
-  const section = leaf.geometry && sectionAt(leaf.geometry, z);
+  const section = leaf.geometry && sectionAt(builtGeometry(leaf.geometry, description), z);
   const solved = section && solveSection(section, { ...fieldOptionsOf(description), cache });
   const span = varied(leaf, solved ? uniformSpan(leaf.length, solved.model) : (leaf.matrices as Span));
   return { model: (f) => rlgcAlong(span, f)(z), section, solved };
@@ -120,7 +120,7 @@ export async function crossSectionOf(
     };
   const warnings = [
     ...input.warnings,
-    ...sectionWarnings(section ? [section] : [], frequency),
+    ...sectionWarnings(section ? [section] : [], frequency, line.physics),
     ...fieldWarnings(solved?.error ?? 0, line.fieldTolerance),
     ...tableWarnings(line, frequency),
   ];

@@ -212,8 +212,9 @@ test("random variation follows its seed, and stays within its deviation", async 
 
 test.each([
   ["quasi-tem-range", "to: 10 GHz", "to: 200 GHz"],
-  ["microstrip-dispersion", "to: 10 GHz", "to: 50 GHz"],
-  ["steep-trace", "count: 2", "count: 2, x: { from: 0, to: 9 mm }"],
+  ["microstrip-dispersion", "sweep: { to: 10 GHz", "physics: { dispersion: false }\nsweep: { to: 50 GHz"],
+  ["steep-trace", "µm }", "µm, x: { from: 0, to: 9 mm } }\nphysics: { slant: false }"],
+  ["steep-trace", "count: 2", "count: 2, x: { from: 0, to: 20 mm }"],
   ["not-causal", "df: 0.02", "df: 0.02, model: constant"],
   ["traces-in-air", "count: 2", "count: 2, y: 0.235 mm"],
 ])("%s is warned of", async (code, from, to) =>

@@ -28,8 +28,8 @@ export interface Capacitance {
   readonly shares: readonly Matrix[];
 }
 
-/** Sets of charges are matrices with a row for each panel. */
-type Solver = (sources: Matrix) => Matrix;
+/** Sets of charges are matrices with a row for each panel. `excess` is free charge on the metal that they must balance. */
+type Solver = (sources: Matrix, excess?: Matrix) => Matrix;
 
 /** The contrast of a surface is kept this far from zero, since the shares divide by it. */
 const LEAST_CONTRAST = 1e-7;
@@ -69,27 +69,32 @@ export class ChargeSystem {
     this.voltages = tabulate(panels.length, signalsOf(cavity).length, (i, j) =>
       signalOf(panels[i]) === j ? 1 : 0,
     );
-    this.vacuumCharges = this.solverWith(() => 0)(this.voltages);
+    this.vacuumCharges = this.solverWith()(this.voltages);
   }
 
-  /** On a dielectric surface q + 2κ · flux = 0. With no plane, all metal shifts in potential until the charges sum to zero. */
-  private solverWith(contrast: (panel: Boundary) => number): Solver {
+  /**
+   * On a dielectric surface q + 2κ · flux = 0. With no plane, all metal shifts in potential until its free charges sum
+   * to zero. The total charges need not: a layer ends open, far away, and a conducting one is grounded there.
+   * @param eps - None for vacuum.
+   */
+  private solverWith(eps?: readonly number[]): Solver {
     const { panels } = this;
-    const factors = Float64Array.from(panels, (panel) => (isMetal(panel) ? 1 : 2 * contrast(panel)));
+    const factors = Float64Array.from(panels, (panel) =>
+      isMetal(panel) ? 1 : eps ? 2 * contrastOf(panel, eps) : 0,
+    );
     const scale = (rows: Matrix, first: number): Matrix => scaleRows(rows, factors.subarray(first));
     const solve = factorHierarchy(
       premultiplied(this.interactions, scale, (i) => (isMetal(panels[i]) ? 0 : 1)),
     );
     if (!this.floating) return solve;
     const shift = solve(tabulate(panels.length, 1, (i) => (isMetal(panels[i]) ? 1 : 0)));
-    const sumOf = (charges: Matrix): Matrix =>
-      multiply(
-        tabulate(1, panels.length, () => 1),
-        charges,
-      );
-    return (sources) => {
+    const free = tabulate(1, panels.length, (_, i) =>
+      isMetal(panels[i]) ? (eps?.[panels[i].left] ?? 1) : 0,
+    );
+    const sumOf = (charges: Matrix): Matrix => multiply(free, charges);
+    return (sources, excess = zeros(1, sources.cols)) => {
       const charges = solve(sources);
-      return addTo(charges, multiply(shift, sumOf(charges)), -1 / sumOf(shift).data[0]);
+      return addTo(charges, multiply(shift, addTo(sumOf(charges), excess)), -1 / sumOf(shift).data[0]);
     };
   }
 
@@ -108,7 +113,7 @@ export class ChargeSystem {
 
   /** @param eps - Of each of the cavity's dielectrics, the first of which is air. */
   capacitance(eps: readonly number[]): Capacitance {
-    const solve = this.panels.every(isMetal) ? undefined : this.solverWith((panel) => contrastOf(panel, eps));
+    const solve = this.panels.every(isMetal) ? undefined : this.solverWith(eps);
     const charges = solve?.(this.voltages) ?? this.vacuumCharges;
     const shareOf = (m: number): Matrix => {
       const facing = this.collect(charges, (k) => (k === m ? 1 : 0));
@@ -116,9 +121,13 @@ export class ChargeSystem {
       const slopes = Float64Array.from(this.panels, (panel) =>
         isMetal(panel) ? 0 : contrastSlope(panel, eps, m),
       );
+      const bathed = tabulate(1, charges.rows, (_, i) =>
+        Number(isMetal(this.panels[i]) && this.panels[i].left === m),
+      );
+      const change = solve(scaleRows(charges, slopes), multiply(bathed, charges));
       return addTo(
         facing,
-        this.collect(solve(scaleRows(charges, slopes)), (k) => eps[k]),
+        this.collect(change, (k) => eps[k]),
       );
     };
     const total = this.collect(charges, (k) => eps[k]);

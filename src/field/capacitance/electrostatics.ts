@@ -5,6 +5,7 @@ import type { Cavity } from "../geometry/cross-section.js";
 import { relativeDifference } from "../rlgc/rlgc.js";
 import { type Capacitance, ChargeSystem } from "./charges.js";
 import { meshCavity, REFINEMENT } from "./mesh.js";
+import { returnOverlap } from "./return-current.js";
 
 /** Matrices over ε₀. */
 interface OnMesh {
@@ -18,6 +19,16 @@ export interface Electrostatics extends OnMesh {
   /** The estimated relative error. */
   readonly error: number;
   readonly panels: number;
+  /** ∫ J Jᵀ dx over the plane, for unit currents in perfect conductors, in 1/m. */
+  readonly overlap?: Matrix;
+}
+
+export interface ElectrostaticRequest {
+  /** Sets of a real permittivity for each of the cavity's dielectrics. */
+  readonly permittivities: readonly (readonly number[])[];
+  readonly tolerance: number;
+  /** Whether to find the overlap, of a cavity with one plane. */
+  readonly overlap: boolean;
 }
 
 /** A bus of this many panels takes about 10 s and 300 MB; a tall stack of thin layers takes several times that. */
@@ -40,14 +51,10 @@ function extrapolate(fine: OnMesh, coarse: OnMesh): OnMesh & { error: number } {
   };
 }
 
-/**
- * Refines the mesh until the estimated relative error is within `tolerance`, or the panels run out.
- * @param permittivities - Sets of a real permittivity for each of the cavity's dielectrics.
- */
+/** Refines the mesh until the estimated relative error is within the tolerance, or the panels run out. */
 export function solveElectrostatics(
   cavity: Cavity,
-  permittivities: readonly (readonly number[])[],
-  tolerance: number,
+  { permittivities, tolerance, overlap }: ElectrostaticRequest,
 ): Electrostatics {
   const solveOn = (system: ChargeSystem): OnMesh => ({
     vacuum: system.vacuum(),
@@ -60,13 +67,19 @@ export function solveElectrostatics(
       `the cross-section needs over ${MOST_PANELS} panels. Use fewer traces, layers or inclusions.`,
     );
   }
+  const affordable = MOST_PANELS / Math.sqrt(permittivities.length);
   let coarse = solveOn(new ChargeSystem(cavity, mesh));
   for (let level = 1; ; level++) {
     mesh = meshCavity(cavity, level);
-    const fine = solveOn(new ChargeSystem(cavity, mesh));
-    const best = extrapolate(fine, coarse);
-    if (best.error <= tolerance || mesh.length * REFINEMENT > MOST_PANELS)
-      return { ...best, panels: mesh.length };
+    const system = new ChargeSystem(cavity, mesh);
+    const fine = solveOn(system);
+    const best = { ...extrapolate(fine, coarse), panels: mesh.length };
+    if (best.error <= tolerance || mesh.length * REFINEMENT > affordable) {
+      const plane = cavity.floor?.top ?? cavity.ceiling?.bottom;
+      return overlap && plane !== undefined
+        ? { ...best, overlap: returnOverlap(system, cavity, plane) }
+        : best;
+    }
     coarse = fine;
   }
 }

@@ -1,7 +1,17 @@
 /** Panels on the surfaces of a cavity, graded towards corners. Each level is about 1.5 times finer. */
 import { type Boundary, boundariesOf } from "./boundaries.js";
 import { type Cavity, dielectricBodies, type Shape } from "../geometry/cross-section.js";
-import { centreOf, distance, divide, outline, type Point, pointAlong, widest } from "../geometry/shapes.js";
+import {
+  boundsOf,
+  centreOf,
+  distance,
+  divide,
+  outline,
+  type Point,
+  pointAlong,
+  type Segment,
+  widest,
+} from "../geometry/shapes.js";
 import { clearanceOf } from "../geometry/validate.js";
 
 export const REFINEMENT = 1.5;
@@ -13,7 +23,7 @@ interface Feature extends Point {
 }
 
 /** A panel size as a function of position, growing by `growth` times the distance from the nearest need. */
-export function sizeField(features: readonly Feature[], growth: number): (p: Point) => number {
+function sizeField(features: readonly Feature[], growth: number): (p: Point) => number {
   const packed = Float64Array.from(features.flatMap(({ x, y, radius, size }) => [x, y, radius, size]));
   return ({ x, y }) => {
     let size = Infinity;
@@ -31,13 +41,19 @@ export function sizeField(features: readonly Feature[], growth: number): (p: Poi
   };
 }
 
-export function featuresOf(shape: Shape, cornerSize: number, sides: number): Feature[] {
+function featuresOf(shape: Shape, cornerSize: number, sides: number): Feature[] {
   if (shape.kind === "trapezoid")
     return outline(shape, 4).map((corner) => ({ ...corner, radius: 0, size: cornerSize }));
   // The size is a little over a side of the polygon, so that the sides are not divided again.
   const size = (1.2 * Math.PI * Math.max(shape.width, shape.height)) / sides;
   if (shape.width === shape.height) return [{ ...centreOf(shape), radius: shape.width / 2, size }];
   return outline(shape, 8).map((point) => ({ ...point, radius: 0, size }));
+}
+
+function divideSegment(segment: Segment, sizeAt: (p: Point) => number): Segment[] {
+  const length = distance(segment.from, segment.to);
+  const points = divide((t) => sizeAt(pointAlong(segment, t)) / length).map((t) => pointAlong(segment, t));
+  return points.slice(1).map((to, i) => ({ from: points[i], to }));
 }
 
 /** The constants were chosen by trial, for the least error at a given count. */
@@ -68,15 +84,29 @@ export function meshCavity(cavity: Cavity, level: number): Boundary[] {
     ),
   ];
   const sizeAt = sizeField(features, 1.1 / fineness);
-  return boundariesOf(cavity, sidesOf).flatMap((boundary) => {
-    const length = distance(boundary.from, boundary.to);
-    const points = divide((t) => sizeAt(pointAlong(boundary, t)) / length).map((t) =>
-      pointAlong(boundary, t),
-    );
-    return points
-      .slice(1)
-      .map((to, i) => ({ from: points[i], to, left: boundary.left, right: boundary.right }));
-  });
+  return boundariesOf(cavity, sidesOf).flatMap(({ left, right, ...segment }) =>
+    divideSegment(segment, sizeAt).map(({ from, to }) => ({ from, to, left, right })),
+  );
+}
+
+/**
+ * A plane at the height y, as strips that are `growth` times as wide as they are far from the nearest conductor's
+ * corner. They end `reach` sizes of the structure from it.
+ */
+export function stripsOfPlane(
+  cavity: Cavity,
+  y: number,
+  { growth, reach }: { growth: number; reach: number },
+): Segment[] {
+  const shapes = cavity.conductors.map(({ shape }) => shape);
+  const { left, right, bottom, top } = boundsOf(shapes);
+  const beyond = reach * Math.max(right - left, Math.abs(top - y), Math.abs(bottom - y));
+  const surface = { from: { x: left - beyond, y }, to: { x: right + beyond, y } };
+  const sizeAt = sizeField(
+    shapes.flatMap((shape) => featuresOf(shape, 0, 24)),
+    growth,
+  );
+  return divideSegment(surface, sizeAt);
 }
 
 export function isMetal(panel: Boundary): boolean {

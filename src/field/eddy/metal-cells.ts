@@ -8,16 +8,13 @@ import { range } from "../../numeric/grid.js";
 import { MU0 } from "../constants.js";
 import { type Cavity, type Shape, signalsOf } from "../geometry/cross-section.js";
 import type { Metal } from "../materials/materials.js";
-import { featuresOf, sizeField } from "../capacitance/mesh.js";
+import { stripsOfPlane } from "../capacitance/mesh.js";
 import {
-  boundsOf,
   distance,
-  divide,
   edgesOf,
   offsetFrom,
   outline,
   type Point,
-  pointAlong,
   type Segment,
   widest,
 } from "../geometry/shapes.js";
@@ -47,7 +44,7 @@ type Cells = Pick<MetalBody, "areas" | "stiffness" | "faces">;
 export const TOP_FREQUENCY = 3e11;
 const GROWTH = 2.4;
 /** Planes reach this many sizes of the structure each way, so that they add about 0.05 % at DC. */
-const PLANE_REACH = 1000;
+const PLANE_STRIPS = { reach: 1000, growth: 0.55 };
 
 /** Edges and nodes of layers from depth 0 to `depth`, starting at `first` and never thicker than `most`. */
 function layersTo(depth: number, first: number, most: number): { edges: number[]; nodes: number[] } {
@@ -153,30 +150,19 @@ function wireCells(shape: Shape, first: number, clearance: number): Cells {
   return cells;
 }
 
-/** A plane is a row of strips, each a ladder into the metal from the face that looks at the traces. */
-function planeCells(cavity: Cavity, y: number, thickness: number, first: number): Cells {
-  const shapes = cavity.conductors.map(({ shape }) => shape);
-  const { left, right, bottom, top } = boundsOf(shapes);
-  const reach = PLANE_REACH * Math.max(right - left, Math.abs(top - y), Math.abs(bottom - y));
-  const surface = { from: { x: left - reach, y }, to: { x: right + reach, y } };
-  const sizeAt = sizeField(
-    shapes.flatMap((shape) => featuresOf(shape, 0, 24)),
-    0.55,
-  );
-  const points = divide((t) => sizeAt(pointAlong(surface, t)) / (right - left + 2 * reach)).map((t) =>
-    pointAlong(surface, t),
-  );
+/** A sheet is a row of strips, each a ladder into the metal from the face that looks at the traces. */
+function sheetCells(strips: readonly Segment[], thickness: number, first: number): Cells {
   const { edges, nodes } = layersTo(thickness, first, thickness / 3);
-  const size = (points.length - 1) * nodes.length;
+  const size = strips.length * nodes.length;
   const cells = { areas: new Float64Array(size), stiffness: bandedZeros(size, 1), faces: [] as Face[] };
-  points.slice(1).forEach((to, strip) => {
-    const width = to.x - points[strip].x;
+  strips.forEach(({ from, to }, strip) => {
+    const width = distance(from, to);
     nodes.forEach((depth, k) => {
       const cell = strip * nodes.length + k;
       const link = width / (depth - (k > 0 ? nodes[k - 1] : 0));
       cells.areas[cell] = width * (edges[k + 1] - edges[k]);
       join(cells.stiffness, cell, k > 0 ? cell - 1 : undefined, link);
-      if (k === 0) cells.faces.push({ from: points[strip], to, cell, link });
+      if (k === 0) cells.faces.push({ from, to, cell, link });
     });
   });
   return cells;
@@ -223,7 +209,7 @@ export function metalBodies(cavity: Cavity): MetalBody[] {
     if (!plane) return [];
     const { metal, thickness } = plane;
     const y = plane === cavity.floor ? plane.top : plane.bottom;
-    const cells = planeCells(cavity, y, thickness, firstLayer(metal, thickness));
+    const cells = sheetCells(stripsOfPlane(cavity, y, PLANE_STRIPS), thickness, firstLayer(metal, thickness));
     return [{ ...cells, metal, design: `plane at ${y}`, signal: -1 }];
   });
   return [...traceBodies(cavity), ...planes];

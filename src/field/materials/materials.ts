@@ -1,6 +1,6 @@
 import { InputError } from "../../common/errors.js";
 import { add, type Complex, complex, div, log, polar, sub, times } from "../../numeric/complex.js";
-import { MU0 } from "../constants.js";
+import { EPS0, MU0 } from "../constants.js";
 
 /** How relative permittivity follows frequency. Corners and poles are in Hz. */
 export type Permittivity =
@@ -21,6 +21,8 @@ export type Permittivity =
 export interface Dielectric {
   readonly name: string;
   readonly permittivity: Permittivity;
+  /** In S/m, as of doped silicon. */
+  readonly conductivity?: number;
 }
 
 /** Lengths in metres. Huray's `ratio` is the area of the spheres over the flat area beneath them. */
@@ -60,6 +62,24 @@ export function permittivityAt(model: Permittivity, frequency: number): Complex 
       return add(complex(epsInfinity), times(shape, epsDelta / Math.log(highCorner / lowCorner)));
     }
   }
+}
+
+/** ε′ − jε″ with the conduction, at a frequency in Hz. That must be above zero if the dielectric conducts. */
+export function dielectricAt({ permittivity, conductivity }: Dielectric, frequency: number): Complex {
+  const bound = permittivityAt(permittivity, frequency);
+  return conductivity ? complex(bound.re, bound.im - conductivity / (2 * Math.PI * frequency * EPS0)) : bound;
+}
+
+/** The same function at a real s above zero, in place of jω. A constant loss tangent has none, and is left out. */
+export function dielectricAtRate({ permittivity: own, conductivity = 0 }: Dielectric, s: number): number {
+  const [f, conduction] = [s / (2 * Math.PI), conductivity / (s * EPS0)];
+  if (own.model === "constant") return own.dk + conduction;
+  const relaxation =
+    own.model === "debye"
+      ? own.poles.reduce((total, pole) => total + pole.delta / (1 + f / pole.frequency), 0)
+      : (own.epsDelta * Math.log((own.highCorner + f) / (own.lowCorner + f))) /
+        Math.log(own.highCorner / own.lowCorner);
+  return own.epsInfinity + relaxation + conduction;
 }
 
 /** The default corners of the wideband model, in Hz: beyond any band of interest on both sides. */

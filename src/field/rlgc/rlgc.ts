@@ -1,4 +1,5 @@
 import { addTo, type Matrix, zeros } from "../../numeric/matrix.js";
+import { scaleBothSides } from "../../numeric/scaling.js";
 
 /** Per-metre matrices in ohm, henry, siemens and farad. C and G are in Maxwell form. */
 export interface Rlgc {
@@ -22,6 +23,15 @@ export function combineRlgc(terms: readonly Rlgc[], weights: ArrayLike<number>):
   return mapRlgc((key) =>
     terms.reduce((total, term, i) => addTo(total, term[key], weights[i]), zeros(terms[0].L.rows)),
   );
+}
+
+/** The matrices for each metre of the axis, of conductors that are each so many times longer than it. */
+export function stretched(model: RlgcModel, stretches: readonly number[]): RlgcModel {
+  const roots = stretches.map(Math.sqrt);
+  return (frequency) => {
+    const own = model(frequency);
+    return mapRlgc((key) => scaleBothSides(own[key], roots));
+  };
 }
 
 /** The same model, remembering its last result, for when many terms of a line share it. */

@@ -104,7 +104,12 @@ function readRoughness(field: Field<NonNullable<MaterialData["roughness"]>>, sco
 function readMaterial(name: string, field: Field<MaterialData>, scope: Scope): Metal | Dielectric {
   const conductivity = field.get("conductivity").given();
   if (!conductivity) return { name, permittivity: readPermittivity(field, scope) };
-  field.forbid(["dk", "df", "at", "model", "from", "to", "dkInfinity", "poles"], '"conductivity"');
+  if (field.value.dk !== undefined || field.value.dkInfinity !== undefined) {
+    const leakage = conductivity.quantity(KINDS.leakage, scope);
+    if (leakage < 0) conductivity.fail("bad-material", "it is negative. Give 0 or more.");
+    return { name, permittivity: readPermittivity(field, scope), conductivity: leakage };
+  }
+  field.forbid(["df", "at", "model", "from", "to", "poles"], 'a metal, which has no "dk"');
   const roughness = field.get("roughness").given();
   return {
     name,
@@ -129,7 +134,7 @@ export function readMaterials(field: Field<LineData["materials"]>, scope: Scope)
         "unknown-material",
         `${quote(name.value)} is not in "materials". ${suggest(name.value, [...all.keys()])}`,
       );
-    return "conductivity" in found === metal
+    return "permittivity" in found !== metal
       ? found
       : name.fail(
           "wrong-material",
@@ -140,6 +145,6 @@ export function readMaterials(field: Field<LineData["materials"]>, scope: Scope)
   return {
     metal: (name) => find(name, true) as Metal,
     dielectric: (name) => find(name, false) as Dielectric,
-    copper: "conductivity" in copper ? copper : COPPER,
+    copper: "permittivity" in copper ? COPPER : copper,
   };
 }

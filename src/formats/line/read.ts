@@ -53,6 +53,7 @@ export interface LineDescription {
   /** In Hz. */
   readonly sweep?: Float64Array;
   readonly fieldTolerance?: number;
+  readonly physics: { readonly dispersion: boolean; readonly slant: boolean };
   /** The tables that it reads, with the highest frequency of each. */
   readonly tables: readonly { readonly path: string; readonly top: number }[];
   readonly warnings: readonly Warning[];
@@ -257,6 +258,7 @@ export function describeLine(root: LineDocument, options: DescribeOptions): Line
     random: blocks > 0,
     sweep: sweep && readSweep(sweep, scope),
     fieldTolerance: fieldTolerance && readFieldTolerance(fieldTolerance, scope),
+    physics: { dispersion: root.value.physics?.dispersion ?? true, slant: root.value.physics?.slant ?? true },
     tables,
     warnings: distinctWarnings(warnings),
   };

@@ -48,7 +48,7 @@ export const materialSchema = mapping({
     .array(mapping({ delta: quantity, at: quantity }))
     .max(100)
     .optional(),
-  conductivity: quantity.optional().describe("Makes it a metal."),
+  conductivity: quantity.optional().describe("Makes it a metal; or, with dk, a dielectric that conducts."),
   roughness: mapping({
     model: z.enum(["hammerstad", "huray"]).optional(),
     rms: quantity.optional(),
@@ -201,6 +201,15 @@ export const lineSchema = mapping({
     points: z.int().min(1).max(MOST_SWEEP_POINTS).optional(),
     spacing: z.enum(["linear", "log"]).optional(),
   }).optional(),
+  physics: mapping({
+    dispersion: z
+      .boolean()
+      .optional()
+      .describe("The field of a surface trace draws into the board as frequency rises."),
+    slant: z.boolean().optional().describe("A trace at an angle to the axis has its true length and width."),
+  })
+    .optional()
+    .describe("Both are on by default. With both off, the line is a row of quasi-TEM slices."),
   fieldTolerance: quantity.optional().describe("The relative error allowed in L and C; 0.002 by default."),
 });
 

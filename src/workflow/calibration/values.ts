@@ -68,6 +68,7 @@ export function formatMaterials(pair: MaterialPair): string {
   const board = entry(dielectric.name, [
     `dk: ${formatNumber(dk, 5)}, df: ${formatNumber(df)}, at: 1 GHz`,
     (from !== WIDEBAND_CORNERS.from || to !== WIDEBAND_CORNERS.to) && `from: ${from}, to: ${to}`,
+    dielectric.conductivity !== undefined && `conductivity: ${dielectric.conductivity} S/m`,
   ]);
   const foil = entry(metal.name, [
     `conductivity: ${metal.conductivity.toExponential()}`,
