@@ -31,7 +31,7 @@ test("the Bessel functions match their tables, on both sides of the change of me
   // K₀(jx) = −(π/2) (Y₀(x) + j J₀(x))
   for (const [x, j0, y0] of [
     [5, -0.1775967713143383, -0.30851762524903376],
-    [15, -0.014224472826780773, 0.20546429603891828],
+    [15, -0.01422447282678, 0.20546429603891828],
   ]) {
     expectWithin(besselK0(complex(0, x)).re, (-Math.PI / 2) * y0, 1e-9);
     expectWithin(besselK0(complex(0, x)).im, (-Math.PI / 2) * j0, 1e-9);
