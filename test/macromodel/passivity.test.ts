@@ -8,6 +8,7 @@ import { complex } from "../../src/numeric/complex.js";
 import { linspace, logspace, range } from "../../src/numeric/grid.js";
 import { fromRows, tabulate } from "../../src/numeric/matrix.js";
 import { seededRandom } from "../../src/numeric/random.js";
+import { randomDesign } from "../cases/fitting.js";
 import { randomNetwork } from "../support/random-networks.js";
 import { unitCrossings } from "./hamiltonian.js";
 
@@ -91,16 +92,7 @@ test("the proof agrees with the Hamiltonian's eigenvalues on random models", () 
 
 describe("seeded random passive networks all end passive", () => {
   test.each(range(32))("seed %i", async (seed) => {
-    const random = seededRandom(seed);
-    const pick = (choices) => choices[Math.floor(random() * choices.length)];
-    const design = {
-      seed,
-      ports: seed < 16 ? seed + 1 : pick([1, 2, 4]),
-      resonances: pick([3, 8, 14]),
-      q: pick([10, 300, 1e5]),
-      noise: pick([0, 0, 1e-4, 3e-3]),
-      from: pick([0, 0, 2e7, 3e9]),
-    };
+    const design = randomDesign(seed);
     const { model, order } = await fitNetwork(randomNetwork(design));
     expect(model.passive).toBe(true);
     const dense = evaluateModel(model, [...linspace(0, 1.5e10, 3000), ...logspace(1.51e10, 1e13, 500)]);

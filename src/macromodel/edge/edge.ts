@@ -13,7 +13,7 @@ import { type Found, searchOrder } from "../fit/order.js";
 import type { Problem } from "../fit/problem.js";
 import { prune, type Pruned } from "./prune.js";
 
-// These came by trial. `npm run validate -- channels` shows their effect.
+// These came by trial. `npm run validate -- edges` shows their effect.
 /**
  * The parts of the tolerance that the search aims at, and then each attempt at pruning. The rest is for enforcement, and for
  * the part of an edge that lies above the data.

@@ -12,7 +12,7 @@ import { EDGES_PER_BIT, observationsOf, type Residuals, waveformErrors } from ".
 /** In volts, for a 1 V edge. */
 export const STEP_TOLERANCE = 2e-3;
 
-// These came by trial. `npm run validate -- channels` shows their effect.
+// These came by trial. `npm run validate -- edges` shows their effect.
 /** An error in a waveform counts as this many times as large an error in S, which is about what it takes to cause it. */
 const S_PER_VOLT = 8;
 /** A bit stream's rms error counts this many times against the tolerance, which keeps an eye's height within 3 mV. */
@@ -28,6 +28,11 @@ const LEAST_EMPHASIS = 1e-3;
  * is this part of the spacing has all but 4 % of its response within that time.
  */
 const NARROWEST = 0.5;
+/**
+ * An edge has some energy above the band, where a large gain would show as a spike. So a response there counts for this
+ * `share` of one at the band's top, and for `most` at most: any more, and it bends the fit within the band.
+ */
+const ABOVE_THE_BAND = { share: 0.4, most: 2.5e-3 };
 /** The response to a whole number of edges is an average of those to one. This edge lies between. */
 const SLOWER = 1.5;
 
@@ -85,11 +90,20 @@ export function problemForEdge(given: Problem, data: Network, seconds: number): 
     const group = { ...all, emphasis: wanted ? transmissions : others };
     return own.length > 0 ? [subgroup(group, own, tolerance)] : [];
   });
+  const leastOutside = Math.min(ABOVE_THE_BAND.most, ABOVE_THE_BAND.share * others[others.length - 1]);
   const largestError = (problem: Problem, residuals: readonly Matrix[]): number => {
     const { step, stream } = waveformErrors(problem.omegas, byPlace(problem, residuals), observations, edge);
     return S_PER_VOLT * Math.max(step, STREAM_CREST * stream);
   };
-  return { ...given, groups, tolerance, largestError, narrowest: NARROWEST, penaliseLate: true };
+  return {
+    ...given,
+    groups,
+    tolerance,
+    largestError,
+    narrowest: NARROWEST,
+    penaliseLate: true,
+    leastOutside,
+  };
 }
 
 /**

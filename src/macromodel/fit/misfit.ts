@@ -30,7 +30,7 @@ export function emphasise(residual: Matrix, emphasis: Float64Array | undefined):
 function emphasisedMisfit(problem: Problem, residuals: readonly Matrix[]): Misfit {
   const max = problem.largestError?.(problem, residuals);
   const squares = new Float64Array(problem.omegas.length);
-  let [total, re, im] = [0, 0, 0];
+  let [total, paired, re, im] = [0, 0, 0, 0];
   problem.groups.forEach(({ entries, emphasis }, g) => {
     emphasise(residuals[g], emphasis);
     entries.forEach(({ places: { length: count }, emphasis: scale }, e) => {
@@ -41,6 +41,7 @@ function emphasisedMisfit(problem: Problem, residuals: readonly Matrix[]): Misfi
         total += factor * square;
         squares[k] = Math.max(squares[k], scale * scale * square);
         if (k === 0) continue;
+        paired += factor * square;
         re += factor * (x[at] * x[at - 2] + x[at + 1] * x[at - 1]);
         im += factor * (x[at + 1] * x[at - 2] - x[at] * x[at - 1]);
       }
@@ -51,7 +52,7 @@ function emphasisedMisfit(problem: Problem, residuals: readonly Matrix[]): Misfi
     rms: Math.sqrt(total / profile.length) / problem.ports,
     max: max ?? maxAbs(profile),
     profile,
-    correlation: complex(re / total, im / total),
+    correlation: complex(re / paired, im / paired),
   };
 }
 

@@ -99,7 +99,8 @@ export function factorsOf(
 ): Factor[] {
   const values = valuesOutside(problem, poles);
   const total = dot(problem.weights, problem.weights);
-  const outside = scaled(multiply(values, values, "ABt"), (total * regularisation ** 2 * 2) / values.cols);
+  const price = Math.max(regularisation, problem.leastOutside ?? 0);
+  const outside = scaled(multiply(values, values, "ABt"), (total * price * price * 2) / values.cols);
   let gram: Matrix;
   return lists.map((delays, g) => {
     const [samples, kept] = [samplesOf(problem, g), subsets?.[g]];

@@ -44,6 +44,8 @@ export interface Problem extends Samples {
   readonly narrowest?: number;
   /** Whether response that comes too late for the samples to show is to be kept small. */
   readonly penaliseLate?: boolean;
+  /** The least `regularisation` of the response outside the band, where that response matters in itself. */
+  readonly leastOutside?: number;
   /** What stands for the largest error, given each group's residual, where that is not the largest at any one sample. */
   readonly largestError?: (problem: Problem, residuals: readonly Matrix[]) => number;
 }
