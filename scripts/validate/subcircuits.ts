@@ -18,7 +18,7 @@ import { inRepo } from "../support/paths.js";
 
 /** Differences at the level of rounding change from one machine to another, so they are given as a bound. */
 const bound = (value: number): string => `under 1e${Math.max(-10, Math.ceil(Math.log10(value)))}`;
-const millivolts = (volts: number): string => `${figure(1000 * volts, 2)} mV`;
+const millivolts = (volts: number): string => `${figure(1000 * volts)} mV`;
 
 export default async function (context: Context): Promise<string> {
   for (const program of ["ngspice", "gnucap"])
