@@ -77,6 +77,12 @@ function barrelOf(lands: readonly Land[], taps: readonly Vertex[][], around: Sur
   // The model has one antipad. The harmonic mean leans to the tightest, as their capacitance does.
   const least = (pad + drill) / 4 + LEAST_CLEARANCE;
   const radius = radii.length / radii.reduce((total, own) => total + 1 / Math.max(own, least), 0);
+  // A plane on a face of the board must clear the pad there, which an oblong pad's equivalent disc may not.
+  const faced = planes.includes(0) || planes.includes(nearest.length - 1);
+  const antipad = Math.max(
+    radii.length > 0 ? 2 * radius : 0,
+    faced || radii.length === 0 ? pad + 2 * LEAST_CLEARANCE : 0,
+  );
   const grounds = new Set(nearest.flatMap((found) => found?.net ?? []));
   return {
     lands,
@@ -85,7 +91,7 @@ function barrelOf(lands: readonly Land[], taps: readonly Vertex[][], around: Sur
     drill,
     pad,
     planes,
-    antipad: planes.length === 0 ? 0 : radii.length === 0 ? pad + 2 * LEAST_CLEARANCE : 2 * radius,
+    antipad: planes.length === 0 ? 0 : antipad,
     returns: returnsOf(lands, grounds, around),
   };
 }

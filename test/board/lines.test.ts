@@ -83,9 +83,18 @@ describe("a board gives the S of the line file that says the same", () => {
         net: "A",
         points: [
           [0, 0],
-          [5, 0],
+          [4, 0],
         ] as XY[],
       },
+      {
+        net: "A",
+        points: [
+          [4, 0],
+          [5, 0],
+        ] as XY[],
+        width: 0.32,
+      },
+      ,
       {
         net: "A",
         points: [
@@ -113,7 +122,7 @@ describe("a board gives the S of the line file that says the same", () => {
         ]).pads,
       }),
     );
-    const { network } = await solveLine([trace(5), trace(1.5, 0.15), trace(4 * Math.PI)]);
+    const { network } = await solveLine([trace(4), trace(1, 0.32), trace(1.5, 0.15), trace(4 * Math.PI)]);
     expect(largestDifference(board, network)).toBeLessThan(2e-4);
   });
 
@@ -442,7 +451,11 @@ describe("extraction", () => {
   test("does not depend on which way the nets of a bus are drawn", async () => {
     const bus = (backwards: boolean) => {
       const [a, b, c] = [0, 0.55, 1.2].map((y, i) => wire("ABC"[i], lineOf(y), i + 1));
-      const turned = [b, c].map((own) => (backwards ? { ...own, pads: [...own.pads].reverse() } : own));
+      // A run starts at the pad that comes first in the file.
+      const turned = [b, c].map((own) => {
+        const pads = own.pads.map((pad) => ({ ...pad, name: pad.name.replace("J", "K") }));
+        return { ...own, pads: backwards ? pads.reverse() : pads };
+      });
       return onPlane(a, ...turned, { zones: [{ net: "GND", layer: 0, outline: box(-1, 1.5, 21, 5) }] });
     };
     const first = await networkOf(bus(false), { net: ["A", "B", "C"] });
@@ -488,6 +501,17 @@ describe("extraction", () => {
         (await solveLine([trace(20)])).network,
       ),
     ).toBeLessThan(1e-6);
+  });
+
+  test("keeps a plane on the board's face clear of a pin's pad", () => {
+    const { tracks, pads } = wire("A", lineOf(0));
+    const layout = {
+      tracks,
+      pads: [{ ...pads[0], size: [2, 2] as XY, drill: 1 }, pads[1]],
+      zones: [ground(1, [disc([0, 0], 0.95)])],
+    };
+    const { link } = readBoardDesign(kicad(layout), "b.kicad_pcb", { net: "A" }).open();
+    expect(link.board.blocks.find(({ kind }) => kind === "via").barrel.antipad).toBeCloseTo(2.1e-3, 9);
   });
 
   test("makes one block of a pair of vias", () => {
