@@ -37,9 +37,9 @@ function outlinesOf(cavity: Cavity): string {
 }
 
 /** What the eddy currents depend on. How rough a metal is can change without them. */
-function metalworkOf({ floor, ceiling, conductors }: Cavity): string {
-  return JSON.stringify([floor, ceiling, conductors], (key, value) =>
-    key === "coating" ? undefined : key === "roughness" ? value !== undefined : value,
+function metalworkOf({ floor, ceiling, shield, conductors }: Cavity): string {
+  return JSON.stringify([floor, ceiling, shield, conductors], (key, value) =>
+    key === "coating" || key === "material" ? undefined : key === "roughness" ? value !== undefined : value,
   );
 }
 

@@ -1,9 +1,11 @@
 /** A cross-section in; its RLGC matrices at any frequency out. */
-import { type Matrix, zeros } from "../numeric/matrix.js";
+import { addTo, type Matrix, zeros } from "../numeric/matrix.js";
+import { scaleBothSides } from "../numeric/scaling.js";
 import { FieldCache } from "./cache.js";
 import { cavitiesOf, type CrossSection, signalsOf } from "./geometry/cross-section.js";
+import { helixStretches, turnsOf } from "./geometry/twist.js";
 import { validateSection } from "./geometry/validate.js";
-import { mapRlgc } from "./rlgc/rlgc.js";
+import { combineRlgc, mapRlgc, stretched } from "./rlgc/rlgc.js";
 import { type CavityOptions, type SectionSolution, solveCavity } from "./solve-cavity.js";
 
 export { FieldCache, type SectionSolution };
@@ -14,15 +16,13 @@ export const FIELD_TOLERANCE = 2e-3;
 /** With none, the solution is quasi-TEM. */
 export type FieldOptions = Partial<CavityOptions>;
 
-export function solveSection(given: CrossSection, options: FieldOptions = {}): SectionSolution {
-  const { tolerance = FIELD_TOLERANCE, cache = new FieldCache(), dispersion = false } = options;
-  validateSection(given);
+function solveUntwisted(given: CrossSection, options: CavityOptions): SectionSolution {
   // Sections that differ only by rounding become one, so they share a solution, whichever of them comes first.
   const section: CrossSection = JSON.parse(
     JSON.stringify(given, (_, value) => (typeof value === "number" ? Number(value.toPrecision(12)) : value)),
   );
   const cavities = cavitiesOf(section);
-  const solutions = cavities.map((cavity) => solveCavity(cavity, { tolerance, cache, dispersion }));
+  const solutions = cavities.map((cavity) => solveCavity(cavity, options));
   if (solutions.length === 1) return solutions[0];
   const signals = signalsOf(section);
   const places = cavities.map((cavity) => signalsOf(cavity).map((signal) => signals.indexOf(signal)));
@@ -43,5 +43,31 @@ export function solveSection(given: CrossSection, options: FieldOptions = {}): S
     externalInductance: assemble(solutions.map((solution) => solution.externalInductance)),
     error: Math.max(...solutions.map((solution) => solution.error)),
     panels: solutions.reduce((total, solution) => total + solution.panels, 0),
+  };
+}
+
+/** A twisted cable has the mean of its turns, which holds while the lay is far below a wavelength, for its wires' length. */
+export function solveSection(section: CrossSection, options: FieldOptions = {}): SectionSolution {
+  const { tolerance = FIELD_TOLERANCE, cache = new FieldCache(), dispersion = false } = options;
+  validateSection(section);
+  const turns = turnsOf(section).map((turn) => solveUntwisted(turn, { tolerance, cache, dispersion }));
+  if (!section.twist) return turns[0];
+  const [stretches, weights] = [helixStretches(section, section.twist), turns.map(() => 1 / turns.length)];
+  const inductance = turns.reduce(
+    (total, turn, k) => addTo(total, turn.externalInductance, weights[k]),
+    zeros(stretches.length),
+  );
+  return {
+    model: stretched(
+      (frequency) =>
+        combineRlgc(
+          turns.map(({ model }) => model(frequency)),
+          weights,
+        ),
+      stretches,
+    ),
+    externalInductance: scaleBothSides(inductance, stretches.map(Math.sqrt)),
+    error: Math.max(...turns.map(({ error }) => error)),
+    panels: Math.max(...turns.map(({ panels }) => panels)),
   };
 }

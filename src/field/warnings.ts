@@ -17,6 +17,7 @@ import {
 } from "./geometry/cross-section.js";
 import { dielectricAt, permittivityAt } from "./materials/materials.js";
 import { widest } from "./geometry/shapes.js";
+import { perimeterOf } from "./geometry/shield.js";
 import { clearanceOf } from "./geometry/validate.js";
 
 const heightOf = (signal: Conductor, cavity: Cavity): number =>
@@ -24,7 +25,8 @@ const heightOf = (signal: Conductor, cavity: Cavity): number =>
 
 /**
  * The frequency up to which the fields are quasi-TEM: the lowest at which a trace's height above its return is
- * a tenth of a wavelength, or the trace with its fringe, or the space between two planes, is half of one.
+ * a tenth of a wavelength, or the trace with its fringe, or the space between two planes, is half of one. In a
+ * shield, it is where the mean of the two perimeters is a whole wavelength, as for the TE₁₁ mode of coax.
  */
 export function quasiTemLimit(section: CrossSection): number {
   const halfWaves = cavitiesOf(section).flatMap((cavity) => {
@@ -33,6 +35,7 @@ export function quasiTemLimit(section: CrossSection): number {
     );
     const spacing = cavity.floor && cavity.ceiling ? cavity.ceiling.bottom - cavity.floor.top : 0;
     return signalsOf(cavity).map((signal) => {
+      if (cavity.shield) return (index * (perimeterOf(cavity.shield) + Math.PI * widest(signal.shape))) / 4;
       const height = heightOf(signal, cavity);
       return index * Math.max(5 * height, widest(signal.shape) + 0.8 * height, spacing);
     });
@@ -135,6 +138,13 @@ function materialWarnings(section: CrossSection, highest: number): Warning[] {
   ];
 }
 
+/** Twisted wires over a board are the mean of their turns, which fails as half a lay nears half a wavelength. */
+function twistWarnings({ twist, layers }: CrossSection, highest: number): Warning[] {
+  const limit = twist && layers.length > 0 ? SPEED_OF_LIGHT / (4 * twist) : Infinity;
+  const message = `Above about ${hertz(limit, 2)} the twist is not short beside a wavelength, and the reflections of its turns are not modelled.`;
+  return highest > limit ? [{ code: "long-twist", message }] : [];
+}
+
 function floatsInAir({ layers, conductors, inclusions }: CrossSection): boolean {
   const top = placeLayers(layers).at(-1);
   if (top?.kind !== "dielectric" || inclusions.length > 0) return false;
@@ -154,7 +164,10 @@ export function sectionWarnings(
   };
   return [
     ...rangeWarnings(sections, highest, dispersion),
-    ...sections.flatMap((section) => materialWarnings(section, highest)),
+    ...sections.flatMap((section) => [
+      ...materialWarnings(section, highest),
+      ...twistWarnings(section, highest),
+    ]),
     ...(sections.some(floatsInAir) ? [loose] : []),
   ];
 }

@@ -5,15 +5,17 @@ import {
   dielectricBodies,
   dielectricsOf,
   placeLayers,
-  type Shape,
   signalsOf,
 } from "../field/geometry/cross-section.js";
-import { type Dielectric, permittivityAt } from "../field/materials/materials.js";
-import { boundsOf, outline } from "../field/geometry/shapes.js";
+import { AIR, type Dielectric, permittivityAt } from "../field/materials/materials.js";
+import { boundsOf, outline, type Point } from "../field/geometry/shapes.js";
+import { boreOf } from "../field/geometry/shield.js";
 
 export const METAL = { signal: "#c8702a", ground: "#6b6f76" };
 const FILLS = ["#fff", "#cfe3c3", "#f2e2a8", "#b9d4ea", "#e3c7e0", "#d9d2c5", "#bfe3df"];
 const [WIDTH, MARGIN, TALLEST, FLATTEST] = [720, 24, 260, 90];
+/** Of the polygon that is drawn for a curve. */
+const SIDES = 48;
 
 /** A round length of about `rough`, for a scale bar. */
 export function roundLength(rough: number): number {
@@ -29,9 +31,16 @@ export function svgFrame(height: number, parts: readonly string[]): string {
 export function drawCrossSection(section: CrossSection): string {
   const layers = placeLayers(section.layers);
   const bodies = dielectricBodies(section);
-  const box = boundsOf(
-    [...section.conductors, ...bodies.slice(section.inclusions.length)].map(({ shape }) => shape),
-  );
+  const { shield } = section;
+  const outside = shield && {
+    ...shield,
+    width: shield.width + 2 * shield.thickness,
+    height: shield.height + 2 * shield.thickness,
+  };
+  const box = boundsOf([
+    ...[...section.conductors, ...bodies.slice(section.inclusions.length)].map(({ shape }) => shape),
+    ...(outside ? [{ ...outside, kind: "ellipse", x: 0, y: -outside.height / 2 } as const] : []),
+  ]);
   const [bottom, top] = [
     Math.min(box.bottom, layers[0]?.bottom ?? Infinity),
     Math.max(box.top, layers.at(-1)?.top ?? -Infinity),
@@ -48,8 +57,8 @@ export function drawCrossSection(section: CrossSection): string {
     FILLS[
       name === "air" ? 0 : 1 + ((materials.findIndex((own) => own.name === name) - 1) % (FILLS.length - 1))
     ];
-  const polygon = (shape: Shape, fill: string, stroke: string): string =>
-    `<polygon points="${outline(shape, 48)
+  const polygon = (corners: readonly Point[], fill: string, stroke: string): string =>
+    `<polygon points="${corners
       .map(({ x, y }) => `${px(x).toFixed(1)},${py(y).toFixed(1)}`)
       .join(" ")}" fill="${fill}" stroke="${stroke}" stroke-width="0.8"/>`;
   const signals = signalsOf(section);
@@ -60,9 +69,15 @@ export function drawCrossSection(section: CrossSection): string {
       (layer) =>
         `<rect y="${py(layer.top).toFixed(1)}" width="${WIDTH}" height="${Math.max(1.5, py(layer.bottom) - py(layer.top)).toFixed(1)}" fill="${layer.kind === "plane" ? METAL.ground : fillOf(layer.material)}"/>`,
     ),
-    ...bodies.map(({ shape, material }) => polygon(shape, fillOf(material), "#999")),
+    ...(outside ? [polygon(boreOf(outside, SIDES), METAL.ground, METAL.ground)] : []),
+    ...(shield ? [polygon(boreOf(shield, SIDES), fillOf(shield.material ?? AIR), METAL.ground)] : []),
+    ...bodies.map(({ shape, material }) => polygon(outline(shape, SIDES), fillOf(material), "#999")),
     ...section.conductors.map(({ shape, ground }) =>
-      polygon(shape, ground ? METAL.ground : METAL.signal, ground ? METAL.ground : METAL.signal),
+      polygon(
+        outline(shape, SIDES),
+        ground ? METAL.ground : METAL.signal,
+        ground ? METAL.ground : METAL.signal,
+      ),
     ),
     ...signals.map(
       ({ shape }, i) =>

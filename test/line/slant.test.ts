@@ -2,41 +2,20 @@ import { expect, test } from "vitest";
 import { rlgc, solve } from "../../src/index.js";
 import { largestDistance } from "../../src/numeric/complex-matrix.js";
 import { range, sum } from "../../src/numeric/grid.js";
-import { lineFile } from "../support/lines.js";
+import { atFortyDegrees, board, gapBetween, slantedAgainstStraight } from "../cases/slant.js";
 import { expectWithin } from "../support/numbers.js";
 
-const board = (segments, more = {}) =>
-  lineFile({
-    materials: { board: { dk: 4.2, df: 0.01 } },
-    stackup: [
-      { plane: "copper", thickness: "18 um" },
-      { dielectric: "board", thickness: "0.2 mm" },
-    ],
-    traces: { thickness: "18 um" },
-    segments,
-    ...more,
-  });
-const frequencies = [0, 3e9, 2e10];
-const solved = (line) => solve(line, { frequencies });
-const gapBetween = async (a, b) => largestDistance((await solved(a)).network.s, (await solved(b)).network.s);
-const [cos, tan] = [Math.cos, Math.tan].map((of) => of((40 * Math.PI) / 180));
+const solved = (line) => solve(line, { frequencies: [0, 3e9, 2e10] });
 
-test.each([1, 3])(
-  "%i traces at 40° equal the same traces laid straight, and do not with slant off",
-  async (count) => {
-    const straight = board([{ length: 0.02, traces: { count, width: 3e-4, gap: 2e-4 } }]);
-    const segments = [
-      {
-        length: 0.02 * cos,
-        traces: { count, width: 3e-4 / cos, gap: 2e-4 / cos, x: { from: 0, to: 0.02 * cos * tan } },
-      },
-    ];
-    expect(await gapBetween(board(segments), straight)).toBeLessThan(1e-6);
-    expect(await gapBetween(board(segments, { physics: { slant: false } }), straight)).toBeGreaterThan(0.5);
-    expect((await solved(board(segments))).warnings).toEqual([]);
-    expectWithin((await rlgc(board(segments), { at: 0.01 })).traces[0].width, 3e-4, 1e-9);
-  },
+test.each([1, 3])("%i traces at 40° equal the same traces laid straight", async (count) =>
+  expect(await slantedAgainstStraight(count, true)).toBeLessThan(1e-6),
 );
+
+test("with slant on a trace has its true width and no warning, and with it off it is another line", async () => {
+  expectWithin((await rlgc(atFortyDegrees(1, true), { at: 0.01 })).traces[0].width, 3e-4, 1e-9);
+  expect((await solved(atFortyDegrees(1, true))).warnings).toEqual([]);
+  expect(await slantedAgainstStraight(1, false)).toBeGreaterThan(0.5);
+});
 
 test("a zigzag with a straight stretch equals its legs as segments", async () => {
   const x = [

@@ -19,6 +19,7 @@ import {
   pointAlong,
   type Segment,
 } from "../geometry/shapes.js";
+import { boreOf } from "../geometry/shield.js";
 
 /** What lies on one side of a surface: an index into the cavity's dielectrics, or metal. */
 type Medium = number | { readonly signal: number };
@@ -37,6 +38,7 @@ const OPEN_REACH = 60;
 const CLOSED_REACH = 5;
 
 function lateralRange(cavity: Cavity): [number, number] {
+  if (cavity.shield) return [-cavity.shield.width, cavity.shield.width];
   const { left, right, bottom, top } = boundsOf(cavity.conductors.map(({ shape }) => shape));
   const heights = [
     bottom,
@@ -72,48 +74,37 @@ function cutsOf(edge: Segment, edges: readonly Segment[], tolerance: number): nu
   ];
 }
 
-/**
- * The floor, or a ceiling with no floor, is left out: it acts through images.
- * @param sidesOf - How many sides stand for an ellipse.
- */
-export function boundariesOf(cavity: Cavity, sidesOf: (shape: Shape) => number): Boundary[] {
-  const names = dielectricsOf(cavity).map((material) => material.name);
+interface Body {
+  readonly medium: Medium;
+  readonly edges: readonly Segment[];
+}
+
+/** How many sides stand for an ellipse, and for the bore of a shield. */
+export interface Polygons {
+  readonly sidesOf: (shape: Shape) => number;
+  readonly boreSides: number;
+}
+
+/** Each displaces those before it. */
+function bodiesOf(cavity: Cavity, names: readonly string[], { sidesOf }: Polygons): Body[] {
   const signals = signalsOf(cavity);
-  const [left, right] = lateralRange(cavity);
-  const bodies = [
-    ...dielectricBodies(cavity).map(({ shape, material }) => ({
-      shape,
-      medium: names.indexOf(material.name),
-    })),
-    ...cavity.conductors.map((conductor) => ({
-      shape: conductor.shape,
-      medium: { signal: signals.indexOf(conductor) },
-    })),
-  ].map(({ shape, medium }) => ({ medium, edges: edgesOf(outline(shape, sidesOf(shape))) }));
-  const [floor, ceiling] = [cavity.floor?.top ?? -Infinity, cavity.ceiling?.bottom ?? Infinity];
-  const mediumAt = (p: Point): Medium | undefined => {
-    if (p.y < floor || p.x < left || p.x > right) return undefined;
-    if (p.y > ceiling) return cavity.floor && { signal: RETURN };
-    const layer = cavity.layers.find(({ bottom, top }) => p.y >= bottom && p.y < top);
-    const background = layer?.kind === "dielectric" ? names.indexOf(layer.material.name) : 0;
-    return bodies.findLast(({ edges }) => encloses(edges, p))?.medium ?? background;
-  };
-  // Surfaces nearer than this are one: far above rounding, and far below any thickness that is accepted.
-  const tolerance =
-    1e-7 * Math.min(...cavity.conductors.map(({ shape }) => Math.max(shape.width, shape.height)));
-  const heights = sortedDistinct(
-    [floor, ceiling, ...cavity.layers.flatMap(({ bottom, top }) => [bottom, top])].filter(Number.isFinite),
-    tolerance,
-  );
-  const edges = [
-    ...heights.map((y) => ({ from: { x: left, y }, to: { x: right, y } })),
-    ...bodies.flatMap((body) => body.edges),
+  const bodyOf = (shape: Shape, medium: Medium): Body => ({
+    medium,
+    edges: edgesOf(outline(shape, sidesOf(shape))),
+  });
+  return [
+    ...dielectricBodies(cavity).map(({ shape, material }) => bodyOf(shape, names.indexOf(material.name))),
+    ...cavity.conductors.map((conductor) => bodyOf(conductor.shape, { signal: signals.indexOf(conductor) })),
   ];
+}
 
-  // Bodies are cut where the mesh ends, so that what lies inside is kept whole.
-  const far = right - left + Math.abs(cavity.conductors[0].shape.y);
-  const cutters = [...edges, ...[left, right].map((x) => ({ from: { x, y: -far }, to: { x, y: far } }))];
-
+/** The pieces of the edges that have unlike media on their two sides, each once. */
+function interfacesOn(
+  edges: readonly Segment[],
+  cutters: readonly Segment[],
+  mediumAt: (p: Point) => Medium | undefined,
+  tolerance: number,
+): Boundary[] {
   const found: Boundary[] = [];
   edges.forEach((edge, index) => {
     const cuts = cutsOf(edge, cutters, tolerance);
@@ -134,4 +125,39 @@ export function boundariesOf(cavity: Cavity, sidesOf: (shape: Shape) => number):
     }
   });
   return found;
+}
+
+/** The floor, or a ceiling with no floor, is left out: it acts through images. */
+export function boundariesOf(cavity: Cavity, polygons: Polygons): Boundary[] {
+  const { layers, shield, conductors } = cavity;
+  const names = dielectricsOf(cavity).map((material) => material.name);
+  const [left, right] = lateralRange(cavity);
+  const bodies = bodiesOf(cavity, names, polygons);
+  const bore = shield ? edgesOf(boreOf(shield, polygons.boreSides)) : [];
+  const [floor, ceiling] = [cavity.floor?.top ?? -Infinity, cavity.ceiling?.bottom ?? Infinity];
+  const mediumAt = (p: Point): Medium | undefined => {
+    if (p.y < floor || p.x < left || p.x > right) return undefined;
+    if (p.y > ceiling) return cavity.floor && { signal: RETURN };
+    if (!encloses(bore, p)) return { signal: RETURN };
+    const layer = layers.find(({ bottom, top }) => p.y >= bottom && p.y < top);
+    const background = layer?.kind === "dielectric" ? layer.material : shield?.material;
+    return (
+      bodies.findLast(({ edges }) => encloses(edges, p))?.medium ??
+      (background ? names.indexOf(background.name) : 0)
+    );
+  };
+  // Surfaces nearer than this are one: far above rounding, and far below any thickness that is accepted.
+  const tolerance = 1e-7 * Math.min(...conductors.map(({ shape }) => Math.max(shape.width, shape.height)));
+  const faces = [floor, ceiling, ...layers.flatMap(({ bottom, top }) => [bottom, top])].filter(
+    Number.isFinite,
+  );
+  const edges = [
+    ...sortedDistinct(faces, tolerance).map((y) => ({ from: { x: left, y }, to: { x: right, y } })),
+    ...bore,
+    ...bodies.flatMap((body) => body.edges),
+  ];
+  // Bodies are cut where the mesh ends, so that what lies inside is kept whole.
+  const far = right - left + Math.abs(conductors[0].shape.y);
+  const ends = [left, right].map((x) => ({ from: { x, y: -far }, to: { x, y: far } }));
+  return interfacesOn(edges, [...edges, ...ends], mediumAt, tolerance);
 }

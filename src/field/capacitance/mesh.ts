@@ -1,17 +1,19 @@
 /** Panels on the surfaces of a cavity, graded towards corners. Each level is about 1.5 times finer. */
 import { type Boundary, boundariesOf } from "./boundaries.js";
-import { type Cavity, dielectricBodies, type Shape } from "../geometry/cross-section.js";
+import { type Cavity, dielectricBodies, type Shape, type Shield } from "../geometry/cross-section.js";
 import {
   boundsOf,
   centreOf,
   distance,
   divide,
+  edgesOf,
   outline,
   type Point,
   pointAlong,
   type Segment,
   widest,
 } from "../geometry/shapes.js";
+import { boreOf, crowdingOf } from "../geometry/shield.js";
 import { clearanceOf } from "../geometry/validate.js";
 
 export const REFINEMENT = 1.5;
@@ -62,13 +64,14 @@ export function meshCavity(cavity: Cavity, level: number): Boundary[] {
   const clearances = new Map(
     cavity.conductors.map((conductor) => [conductor.shape, clearanceOf(conductor, cavity)]),
   );
+  const sidesAt = (crowding: number): number => 4 * Math.round(4 * fineness * crowding);
   const sidesOf = (shape: Shape): number => {
     // Charge on a wire crowds into an arc of about √(gap / radius) that faces its neighbour.
     const crowding = Math.min(
       6,
       Math.max(1, Math.sqrt(shape.width / 2 / (clearances.get(shape) ?? Infinity))),
     );
-    return 4 * Math.round(4 * fineness * crowding);
+    return sidesAt(crowding);
   };
   const features = [
     ...[...clearances].flatMap(([shape, clearance]) => {
@@ -84,7 +87,8 @@ export function meshCavity(cavity: Cavity, level: number): Boundary[] {
     ),
   ];
   const sizeAt = sizeField(features, 1.1 / fineness);
-  return boundariesOf(cavity, sidesOf).flatMap(({ left, right, ...segment }) =>
+  const boreSides = cavity.shield ? sidesAt(crowdingOf(cavity.shield, [...clearances.keys()])) : 0;
+  return boundariesOf(cavity, { sidesOf, boreSides }).flatMap(({ left, right, ...segment }) =>
     divideSegment(segment, sizeAt).map(({ from, to }) => ({ from, to, left, right })),
   );
 }
@@ -107,6 +111,21 @@ export function stripsOfPlane(
     growth,
   );
   return divideSegment(surface, sizeAt);
+}
+
+/** The same for the bore of a shield, which is a polygon of at least `sides` sides. */
+export function stripsOfShield(
+  cavity: Cavity,
+  shield: Shield,
+  { growth, sides }: { growth: number; sides: number },
+): Segment[] {
+  const shapes = cavity.conductors.map(({ shape }) => shape);
+  const sizeAt = sizeField(
+    shapes.flatMap((shape) => featuresOf(shape, 0, 24)),
+    growth,
+  );
+  const bore = boreOf(shield, 4 * Math.round((sides / 4) * crowdingOf(shield, shapes)));
+  return edgesOf(bore).flatMap((side) => divideSegment(side, sizeAt));
 }
 
 export function isMetal(panel: Boundary): boolean {

@@ -6,9 +6,9 @@
 import { addToBanded, type Banded, bandedZeros } from "../../numeric/banded.js";
 import { range } from "../../numeric/grid.js";
 import { MU0 } from "../constants.js";
-import { type Cavity, type Shape, signalsOf } from "../geometry/cross-section.js";
+import { type Cavity, type Shape, type Shield, signalsOf } from "../geometry/cross-section.js";
 import type { Metal } from "../materials/materials.js";
-import { stripsOfPlane } from "../capacitance/mesh.js";
+import { stripsOfPlane, stripsOfShield } from "../capacitance/mesh.js";
 import {
   distance,
   edgesOf,
@@ -18,6 +18,7 @@ import {
   type Segment,
   widest,
 } from "../geometry/shapes.js";
+import { perimeterOf } from "../geometry/shield.js";
 import { clearanceOf } from "../geometry/validate.js";
 
 /** A piece of a conductor's surface, with the cell behind it and its length over the distance to that cell's node. */
@@ -45,6 +46,7 @@ export const TOP_FREQUENCY = 3e11;
 const GROWTH = 2.4;
 /** Planes reach this many sizes of the structure each way, so that they add about 0.05 % at DC. */
 const PLANE_STRIPS = { reach: 1000, growth: 0.55 };
+const SHIELD_STRIPS = { sides: 24, growth: 0.3 };
 
 /** Edges and nodes of layers from depth 0 to `depth`, starting at `first` and never thicker than `most`. */
 function layersTo(depth: number, first: number, most: number): { edges: number[]; nodes: number[] } {
@@ -150,8 +152,11 @@ function wireCells(shape: Shape, first: number, clearance: number): Cells {
   return cells;
 }
 
-/** A sheet is a row of strips, each a ladder into the metal from the face that looks at the traces. */
-function sheetCells(strips: readonly Segment[], thickness: number, first: number): Cells {
+/**
+ * A sheet is a row of strips, each a ladder into the metal from the face that looks at the traces.
+ * @param curvature - In 1/m. The strips of a tube widen with depth.
+ */
+function sheetCells(strips: readonly Segment[], thickness: number, first: number, curvature = 0): Cells {
   const { edges, nodes } = layersTo(thickness, first, thickness / 3);
   const size = strips.length * nodes.length;
   const cells = { areas: new Float64Array(size), stiffness: bandedZeros(size, 1), faces: [] as Face[] };
@@ -159,8 +164,9 @@ function sheetCells(strips: readonly Segment[], thickness: number, first: number
     const width = distance(from, to);
     nodes.forEach((depth, k) => {
       const cell = strip * nodes.length + k;
-      const link = width / (depth - (k > 0 ? nodes[k - 1] : 0));
-      cells.areas[cell] = width * (edges[k + 1] - edges[k]);
+      const link = (width * (1 + curvature * edges[k])) / (depth - (k > 0 ? nodes[k - 1] : 0));
+      cells.areas[cell] =
+        width * (1 + (curvature * (edges[k] + edges[k + 1])) / 2) * (edges[k + 1] - edges[k]);
       join(cells.stiffness, cell, k > 0 ? cell - 1 : undefined, link);
       if (k === 0) cells.faces.push({ from, to, cell, link });
     });
@@ -203,7 +209,19 @@ function traceBodies(cavity: Cavity): MetalBody[] {
   });
 }
 
-/** Meshes every conductor and plane of a cavity. */
+function shieldBody(cavity: Cavity, shield: Shield): MetalBody {
+  const { metal, thickness } = shield;
+  const strips = stripsOfShield(cavity, shield, SHIELD_STRIPS);
+  const cells = sheetCells(
+    strips,
+    thickness,
+    firstLayer(metal, thickness),
+    (2 * Math.PI) / perimeterOf(shield),
+  );
+  return { ...cells, metal, design: "shield", signal: -1 };
+}
+
+/** Meshes every conductor, plane and shield of a cavity. */
 export function metalBodies(cavity: Cavity): MetalBody[] {
   const planes = [cavity.floor, cavity.ceiling].flatMap((plane) => {
     if (!plane) return [];
@@ -212,5 +230,5 @@ export function metalBodies(cavity: Cavity): MetalBody[] {
     const cells = sheetCells(stripsOfPlane(cavity, y, PLANE_STRIPS), thickness, firstLayer(metal, thickness));
     return [{ ...cells, metal, design: `plane at ${y}`, signal: -1 }];
   });
-  return [...traceBodies(cavity), ...planes];
+  return [...traceBodies(cavity), ...planes, ...(cavity.shield ? [shieldBody(cavity, cavity.shield)] : [])];
 }

@@ -46,12 +46,26 @@ export interface Inclusion {
   readonly shape: Shape;
 }
 
+/** A tube centred on the origin, which is part of the return path. `width` and `height` are those of its bore. */
+export interface Shield {
+  readonly metal: Metal;
+  readonly width: number;
+  readonly height: number;
+  readonly thickness: number;
+  /** What fills it, round any coatings; air if there is none. */
+  readonly material?: Dielectric;
+}
+
 export interface CrossSection {
   /** Bottom to top, with air beyond. Without a plane, y = 0 is the bottom of the stack. */
   readonly layers: readonly Layer[];
   /** Those that are not grounded are numbered in this order. */
   readonly conductors: readonly Conductor[];
   readonly inclusions: readonly Inclusion[];
+  /** In place of layers. */
+  readonly shield?: Shield;
+  /** The length in which the conductors turn once round each other. */
+  readonly twist?: number;
 }
 
 export type PlacedLayer = Layer & { readonly bottom: number; readonly top: number };
@@ -85,12 +99,21 @@ export function dielectricBodies({ conductors, inclusions }: CrossSection): Incl
 /** Air, then every other dielectric that the cross-section uses, once each. */
 export function dielectricsOf(section: CrossSection): Dielectric[] {
   const layers = section.layers.flatMap((layer) => (layer.kind === "dielectric" ? [layer.material] : []));
-  return uniqueByName([AIR, ...layers, ...dielectricBodies(section).map((body) => body.material)]);
+  return uniqueByName([
+    AIR,
+    section.shield?.material ?? AIR,
+    ...layers,
+    ...dielectricBodies(section).map((body) => body.material),
+  ]);
 }
 
-export function metalsOf({ layers, conductors }: CrossSection): Metal[] {
+export function metalsOf({ layers, conductors, shield }: CrossSection): Metal[] {
   const planes = layers.flatMap((layer) => (layer.kind === "plane" ? [layer.metal] : []));
-  return uniqueByName([...planes, ...conductors.map((conductor) => conductor.metal)]);
+  return uniqueByName([
+    ...planes,
+    ...(shield ? [shield.metal] : []),
+    ...conductors.map((conductor) => conductor.metal),
+  ]);
 }
 
 function uniqueByName<T extends { name: string }>(items: readonly T[]): T[] {
@@ -123,6 +146,7 @@ export function cavitiesOf(section: CrossSection): Cavity[] {
         layers: layers.filter((layer) => within((layer.bottom + layer.top) / 2)),
         conductors: section.conductors.filter(({ shape }) => within(shape.y + shape.height / 2)),
         inclusions: section.inclusions,
+        shield: section.shield,
       };
     })
     .filter((cavity) => signalsOf(cavity).length > 0);
@@ -133,7 +157,7 @@ export function withMaterials(section: CrossSection, dielectric: Dielectric, met
   const replacements: Record<string, Dielectric | Metal> = { material: dielectric, metal };
   return JSON.parse(
     JSON.stringify(section, (key, value) =>
-      Object.hasOwn(replacements, key) && value.name === replacements[key].name ? replacements[key] : value,
+      Object.hasOwn(replacements, key) && value?.name === replacements[key].name ? replacements[key] : value,
     ),
   );
 }

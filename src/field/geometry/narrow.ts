@@ -5,11 +5,13 @@ import { widest } from "./shapes.js";
 
 /**
  * Each trace is narrower by the cosine of its angle, and each gap by the cosine of the mean angle of the traces beside
- * it. Positions go through one rising map of x, so traces that were apart stay apart. A round wire keeps its diameter.
+ * it. Positions go through one rising map of x, so traces that were apart stay apart. A round wire keeps its diameter,
+ * and what is inside a shield its place.
  *
  * @param angles - Of each conductor to the axis, seen from above, in radians.
  */
 export function narrowed(section: CrossSection, angles: readonly number[]): CrossSection {
+  if (section.shield) return section;
   const spans = section.conductors.map(({ shape }, i) => ({
     from: shape.x - widest(shape) / 2,
     to: shape.x + widest(shape) / 2,
@@ -53,6 +55,7 @@ export function narrowed(section: CrossSection, angles: readonly number[]): Cros
 
 /** The same cross-section with each of its sizes and positions changed, in an order that is always the same. */
 export function mapSizes(section: CrossSection, change: (size: number) => number): CrossSection {
+  const { shield } = section;
   const shapeOf = (shape: Shape): Shape => {
     const [x, y, width, height] = [shape.x, shape.y, shape.width, shape.height].map((size) => change(size));
     return shape.kind === "ellipse"
@@ -68,5 +71,11 @@ export function mapSizes(section: CrossSection, change: (size: number) => number
       coating: coating && { ...coating, thickness: change(coating.thickness) },
     })),
     inclusions: section.inclusions.map((own) => ({ ...own, shape: shapeOf(own.shape) })),
+    shield: shield && {
+      ...shield,
+      width: change(shield.width),
+      height: change(shield.height),
+      thickness: change(shield.thickness),
+    },
   };
 }

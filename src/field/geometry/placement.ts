@@ -2,6 +2,7 @@
 import { AIR } from "../materials/materials.js";
 import { type CrossSection, placeLayers, signalsOf } from "./cross-section.js";
 import { widest } from "./shapes.js";
+import { gapToShield } from "./shield.js";
 
 /** In metres. */
 export interface Placement {
@@ -16,9 +17,10 @@ export interface Placement {
   readonly below: string;
   readonly above: string;
   readonly coating?: string;
-  /** The distances to the nearest planes. */
+  /** The distances to the nearest planes, or to the shield. */
   readonly planeBelow?: number;
   readonly planeAbove?: number;
+  readonly toShield?: number;
 }
 
 export function placementsOf(section: CrossSection): Placement[] {
@@ -26,7 +28,7 @@ export function placementsOf(section: CrossSection): Placement[] {
   const planes = layers.filter((layer) => layer.kind === "plane");
   const materialAt = (y: number): string => {
     const layer = layers.find(({ bottom, top }) => y >= bottom && y < top);
-    return layer?.kind === "dielectric" ? layer.material.name : AIR.name;
+    return layer?.kind === "dielectric" ? layer.material.name : (section.shield?.material ?? AIR).name;
   };
   return signalsOf(section).map(({ shape, layer, coating }) => {
     const { x, y, height } = shape;
@@ -47,6 +49,7 @@ export function placementsOf(section: CrossSection): Placement[] {
       coating: coating?.material.name,
       planeBelow: floor && y - floor.top,
       planeAbove: ceiling && ceiling.bottom - y - height,
+      toShield: section.shield && gapToShield(shape, section.shield),
     };
   });
 }

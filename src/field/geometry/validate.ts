@@ -2,6 +2,8 @@
 import { InputError } from "../../common/errors.js";
 import { formatQuantity } from "../../common/text.js";
 import { type Cavity, type Conductor, type CrossSection, placeLayers, type Shape } from "./cross-section.js";
+import { gapToShield } from "./shield.js";
+import { turnsOf } from "./twist.js";
 import { boxGap, gapBetween, widest } from "./shapes.js";
 
 /** A gap or a thickness below this part of a conductor's width is lost in rounding. */
@@ -14,8 +16,8 @@ type Fail = (code: string, found: string, advice: string) => never;
 const leastSize = (shape: Shape): number =>
   Math.min(shape.width, shape.height, shape.kind === "trapezoid" ? shape.topWidth : 1);
 
-function checkSizes({ conductors, inclusions, layers }: CrossSection, fail: Fail): void {
-  let least = Infinity;
+function checkSizes({ conductors, inclusions, layers, shield }: CrossSection, fail: Fail): void {
+  let least = shield ? Math.min(shield.height, shield.thickness) : Infinity;
   for (const { shape, coating } of conductors)
     least = Math.min(least, leastSize(shape), coating?.thickness ?? 1);
   for (const { shape } of inclusions) least = Math.min(least, leastSize(shape));
@@ -47,6 +49,22 @@ function checkConductors({ conductors, layers }: CrossSection, fail: Fail): void
   });
 }
 
+function checkCable({ conductors, shield, twist, layers }: CrossSection, fail: Fail): void {
+  if (shield && shield.width < shield.height)
+    fail("bad-size", "the shield is higher than it is wide", "Lay the cable on its side.");
+  for (const { name, shape } of conductors) {
+    const gap = shield ? gapToShield(shape, shield) : Infinity;
+    if (gap < SMALLEST_PART * widest(shape))
+      fail(
+        "conductors-touch",
+        `${name} meets the shield (gap ${metres(gap)})`,
+        "The shield is centred on x = 0 and y = 0, and y is a wire's underside.",
+      );
+    if (twist && layers.length > 0 && shape.kind !== "ellipse")
+      fail("bad-twist", `${name} is not round`, 'Only wires with a "diameter" can twist over a stackup.');
+  }
+}
+
 /** @param where - Gives the end of each message's statement, such as ` at z = 1 mm`. */
 export function validateSection(section: CrossSection, where = (): string => ""): void {
   const { conductors, layers } = section;
@@ -55,17 +73,22 @@ export function validateSection(section: CrossSection, where = (): string => "")
   };
   if (conductors.every(({ ground }) => ground))
     fail("no-signal", "there is no signal trace", "Add one that is not grounded.");
-  if (!layers.some(({ kind }) => kind === "plane") && !conductors.some(({ ground }) => ground))
+  if (
+    !section.shield &&
+    !layers.some(({ kind }) => kind === "plane") &&
+    !conductors.some(({ ground }) => ground)
+  )
     fail(
       "no-return-path",
       "there is no return path",
-      "Add a plane to the stackup, or give a trace `ground: true`.",
+      "Add a plane to the stackup or a shield, or give a trace `ground: true`.",
     );
   checkSizes(section, fail);
-  checkConductors(section, fail);
+  checkCable(section, fail);
+  for (const turn of turnsOf(section)) checkConductors(turn, fail);
 }
 
-/** The distance from a conductor to the nearest plane, or to any other conductor that `counts`. */
+/** The distance from a conductor to the nearest plane or shield, or to any other conductor that `counts`. */
 export function clearanceOf(
   conductor: Conductor,
   cavity: Cavity,
@@ -73,6 +96,7 @@ export function clearanceOf(
 ): number {
   const { shape } = conductor;
   let least = Math.min(
+    cavity.shield ? gapToShield(shape, cavity.shield) : Infinity,
     shape.y - (cavity.floor?.top ?? -Infinity),
     (cavity.ceiling?.bottom ?? Infinity) - shape.y - shape.height,
   );

@@ -11,6 +11,8 @@ import { validateSection } from "../../field/geometry/validate.js";
 import { type GeometrySegment, probePositions } from "../../line/geometry-span.js";
 import { range } from "../../numeric/grid.js";
 import { Field } from "../document.js";
+import { KINDS } from "../units.js";
+import { readShield } from "./cable.js";
 import { type Dimension, dimensionReader, type Made } from "./dimensions.js";
 import type { Materials } from "./materials.js";
 import { jointShape, type SegmentContext } from "./profiles.js";
@@ -69,10 +71,25 @@ function traceLevels(segment: Field<SegmentData>, { root, traces }: GeometryCont
   return traces ? [new Field(traces, () => levels[0].place), ...levels] : levels;
 }
 
+type Surroundings = Pick<SegmentData, "stackup" | "shield" | "twist">;
+
+/** The segment, if it has a stackup or a shield of its own, and else the file. */
+function surroundingsOf(segment: Field<Surroundings>, root: Field<Surroundings>): Field<Surroundings> {
+  const chosen = segment.value.stackup || segment.value.shield ? segment : root;
+  if (chosen.value.shield) chosen.forbid(["stackup"], '"shield"');
+  return chosen;
+}
+
 export function readGeometry(segment: Field<SegmentData>, context: GeometryContext): GeometrySegment {
   const { root, materials, length } = context;
   const { dimension, curves } = dimensionReader(context);
-  const stack = segment.get("stackup").given() ?? root.get("stackup");
+  const surroundings = surroundingsOf(segment, root);
+  const [stack, tube] = [surroundings.get("stackup"), surroundings.get("shield").given()];
+  const shield = tube && readShield(tube, materials, dimension);
+  const twist = (segment.get("twist").given() ?? surroundings.get("twist").given())?.positive(
+    KINDS.length,
+    context.scope,
+  );
   const stackup = readStackup(stack, materials, dimension);
   const levels = traceLevels(segment, context);
   let guessed = false;
@@ -80,6 +97,7 @@ export function readGeometry(segment: Field<SegmentData>, context: GeometryConte
     materials,
     dimension,
     stackup,
+    centred: shield !== undefined,
     onSurface: () => (guessed = true),
   });
   const inclusions = readInclusions(
@@ -92,6 +110,8 @@ export function readGeometry(segment: Field<SegmentData>, context: GeometryConte
     layers: stackup.layers(d),
     conductors: conductors.map((make) => make(d)),
     inclusions: inclusions.map((make) => make(d)),
+    shield: shield?.(d),
+    twist,
   });
   const dimensionsAt = (z: number): number[] => curves.map((curve) => curve.at(z));
   const geometry = { length, ...jointShape(curves, length), sectionOf, dimensionsAt };

@@ -80,7 +80,7 @@ export interface DescribeOptions {
 const DEFAULT_POINTS = 201;
 const SHORTEST = 1e-12;
 const DEFAULT_SLICES = 100;
-const GEOMETRY_KEYS = ["stackup", "traces", "inclusions"] as const;
+const GEOMETRY_KEYS = ["stackup", "traces", "inclusions", "shield", "twist"] as const;
 
 export function parseLineDocument(text: string, file: string): LineDocument {
   return readDocument(text, lineSchema, file);

@@ -134,6 +134,18 @@ const inclusions = z
   .max(100)
   .describe("Bodies of dielectric, such as glass bundles. x is the centre and y the underside.");
 
+const shield = mapping({
+  diameter: profile.optional().describe("Of a round bore."),
+  width: profile.optional().describe("With height, of an oval bore."),
+  height: profile.optional(),
+  thickness: profile,
+  metal: z.string().optional(),
+  fill: z.string().optional().describe("The dielectric inside, round any coatings; air by default."),
+}).describe(
+  "A tube round the traces, in place of a stackup. It is centred on x = 0 and y = 0, and is their return path.",
+);
+const twist = quantity.describe("The length in which the wires turn once round each other.");
+
 const matrix = z
   .union([z.number(), z.string(), z.array(z.array(profile)).min(1).max(MOST_CONDUCTORS)])
   .describe("Rows, whole or as a lower triangle.");
@@ -172,6 +184,8 @@ const segmentKeys = {
   stackup: stackup.optional(),
   traces: traces.optional(),
   inclusions: inclusions.optional(),
+  shield: shield.optional(),
+  twist: twist.optional(),
   rlgc: rlgc.optional(),
   random: randomSchema.optional(),
   repeat: z.int().min(1).max(MOST_REPEATS).optional(),
@@ -194,6 +208,8 @@ export const lineSchema = mapping({
   stackup: stackup.optional(),
   traces: traces.optional(),
   inclusions: inclusions.optional(),
+  shield: shield.optional(),
+  twist: twist.optional(),
   segments,
   sweep: mapping({
     from: quantity.optional(),
@@ -218,6 +234,7 @@ export type ProfileData = z.infer<typeof profile>;
 export type MaterialData = z.infer<typeof materialSchema>;
 export type LayerData = z.infer<typeof layer>;
 export type StackupData = z.infer<typeof stackup>;
+export type ShieldData = z.infer<typeof shield>;
 export type BusData = z.infer<typeof bus>;
 export type TraceData = z.infer<typeof trace>;
 export type RlgcData = z.infer<typeof rlgc>;

@@ -16,6 +16,8 @@ export interface TraceContext {
   readonly materials: Materials;
   readonly dimension: Dimension;
   readonly stackup: Stackup;
+  /** Whether traces with no y are centred on y = 0, as in a shield. */
+  readonly centred: boolean;
   /** Told of each trace that is put on top of the stackup because it does not say where it is. */
   readonly onSurface: () => void;
 }
@@ -126,7 +128,7 @@ function readTrace(
   const coating = coat
     ? { material: materials.dielectric(coat.get("material")), thickness: dimension(coat.get("thickness")) }
     : layer?.mask;
-  const x = sources.size("x");
+  const [x, centred] = [sources.size("x"), context.centred && !sources.get("y")];
   const [gap, pitch] = offset === 0 ? [] : [sources.size("gap"), sources.size("pitch")];
   if (offset !== 0 && !gap && !pitch) sources.missing("gap", 'Several traces need a "gap" or a "pitch".');
   const [name, ground, hanging] = [
@@ -137,7 +139,7 @@ function readTrace(
   return (d) => {
     const upright = outline(d);
     const step = pitch?.(d) ?? (gap ? gap(d) + upright.width : 0);
-    const y = hanging ? base(d) - upright.height : base(d);
+    const y = base(d) - (hanging ? 1 : centred ? 0.5 : 0) * upright.height;
     const shape = { ...(hanging ? turnedOver(upright) : upright), x: (x?.(d) ?? 0) + offset * step, y };
     const coated = coating && {
       material: coating.material,

@@ -21,7 +21,16 @@ export function matrixTable(matrices: Readonly<Record<"R" | "L" | "G" | "C", rea
   );
 }
 
-function describePlace({ layer, y, below, above, coating, planeBelow, planeAbove }: Placement): string {
+function describePlace({
+  layer,
+  y,
+  below,
+  above,
+  coating,
+  planeBelow,
+  planeAbove,
+  toShield,
+}: Placement): string {
   const metres = (value: number): string => formatQuantity(value, "m");
   const phrases = [
     layer !== undefined && `layer ${layer}`,
@@ -30,6 +39,7 @@ function describePlace({ layer, y, below, above, coating, planeBelow, planeAbove
     coating !== undefined && `coated with ${coating}`,
     planeBelow !== undefined && `${metres(planeBelow)} above a plane`,
     planeAbove !== undefined && `${metres(planeAbove)} below a plane`,
+    toShield !== undefined && `${metres(toShield)} from the shield`,
   ];
   return oneLine(phrases.filter(Boolean).join("; "));
 }
