@@ -82,7 +82,7 @@ function rampResponse(even: Float64Array, edge: number): Float64Array {
     spectrum[2 * m + 1] = -factor * even[2 * m];
   }
   const periodic = fourier(spectrum, "inverse");
-  const start = Math.round((1 - BEFORE) * size);
+  const start = Math.floor((1 - BEFORE) * size);
   const response = new Float64Array(size);
   for (let i = 0; i < size; i++)
     response[i] = periodic[2 * ((start + i) % size)] - periodic[2 * start] + (INCIDENT * even[0] * i) / size;

@@ -4,6 +4,8 @@ import { formatNumber, formatQuantity, plural } from "../../common/text.js";
 import type { Network } from "../../network/network.js";
 import { asymmetries } from "../../network/quality.js";
 import { argMax } from "../../numeric/grid.js";
+import { dot, maxAbs } from "../../numeric/matrix.js";
+import type { Errors } from "./residual.js";
 
 /** Beyond this singular value, no passive model is of any use. */
 const ACTIVE = 1.2;
@@ -65,4 +67,10 @@ export function checkActivity(network: Network, norms: Float64Array, enforce: bo
       ? `the data has gain in ${count} at the edge of its sweep, as when a calibration gives out: ${found}. Leave that out with ${cut}.`
       : `the data is active: ${found}. No passive model can follow it. Use --passivity off if it is meant to amplify.`,
   );
+}
+
+/** The least errors that a passive model can have. A matrix whose norm is 1 + x is x or more from any passive one, in the Frobenius norm. */
+export function forcedErrors(norms: Float64Array, ports: number): Errors {
+  const excess = norms.map((norm) => Math.max(0, norm - 1));
+  return { rms: Math.sqrt(dot(excess, excess) / excess.length) / ports, max: maxAbs(excess) / ports };
 }

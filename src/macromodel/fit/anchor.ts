@@ -16,6 +16,8 @@ import { realDc } from "./screen.js";
  * already will do for either, if it is within a factor of `reach`.
  */
 const BRIDGE = { least: 0.03, most: 0.25, moves: 0.5, reach: 3 };
+/** A change at DC below this part of the tolerance needs no pole of its own. */
+const NO_CHANGE = 0.02;
 /** A block's pass band is marked by a sample at so many times its corner, but below this part of the first frequency. */
 const PASS_BAND = { corners: 6, most: 0.05 };
 /** Corners within this part of each other share a pole. */
@@ -79,6 +81,7 @@ function cornersOf(conductors: readonly Conductor[]): number[] {
 /** @param change - By how much the fit's value at DC is to move, apart from any block. */
 function polesFor(plan: DcPlan, poles: readonly Complex[], problem: Problem, change: number): Complex[] {
   const corners = plan.kind === "conductors" ? cornersOf(plan.conductors) : [];
+  if (corners.length === 0 && change < NO_CHANGE * problem.tolerance) return [...poles];
   const share =
     corners.length > 0 ? BRIDGE.most : (BRIDGE.moves * Math.min(USUAL_TOLERANCE, problem.tolerance)) / change;
   const bridge = problem.omegas[0] * clamp(share, BRIDGE.least, BRIDGE.most);

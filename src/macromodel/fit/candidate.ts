@@ -14,6 +14,8 @@ export interface Job {
   readonly enforce: boolean;
   /** Whether the data is passive enough for the tolerance to be within reach. */
   readonly reachable: boolean;
+  /** The errors that the data's gain forces on a passive model. */
+  readonly forced: Errors;
   /** What the model is to do below the data, if that is not simply a sample of it. */
   readonly plan?: DcPlan;
   /** The modes' times of flight in radians at the band's top, if the data is a known line's. */

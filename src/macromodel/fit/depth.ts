@@ -71,17 +71,21 @@ function stopBandOf(network: Network, to: number, from: number): StopBand[] {
 /** The stop bands of each port's strongest transmission, in both directions. */
 export function stopBandsOf(network: Network): StopBand[] {
   const { ports: n, s } = network;
-  const peaks = new Float64Array(n * n);
+  const [peaks, isDeep] = [new Float64Array(n * n), new Uint8Array(n * n)];
   for (let at = 0; at < s.length; at += 2) {
     const place = (at >> 1) % peaks.length;
-    peaks[place] = Math.max(peaks[place], s[at] * s[at] + s[at + 1] * s[at + 1]);
+    const power = s[at] * s[at] + s[at + 1] * s[at + 1];
+    if (power > peaks[place]) peaks[place] = power;
+    if (power < STOP.size * STOP.size) isDeep[place] = 1;
   }
   const partners = range(n).map((i) =>
     argMax(range(n).map((j) => (i === j ? -1 : peaks[i * n + j] + peaks[j * n + i]))),
   );
   return range(n).flatMap((to) =>
     range(n).flatMap((from) =>
-      to !== from && (partners[to] === from || partners[from] === to) ? stopBandOf(network, to, from) : [],
+      to !== from && isDeep[to * n + from] && (partners[to] === from || partners[from] === to)
+        ? stopBandOf(network, to, from)
+        : [],
     ),
   );
 }

@@ -56,7 +56,7 @@ export async function fitNetwork(
   const [enforce, keepDc] = [options.passivity !== "off", options.dc !== "free"];
   const screened = screenData(data, { enforce, keepDc, tolerance });
   const planned = keepDc && enforce ? planDc(screened, tolerance) : { ...screened, plan: undefined };
-  const { network, trusted, activity, plan, warnings: doubts, ...traits } = planned;
+  const { network, trusted, activity, forced, plan, warnings: doubts, ...traits } = planned;
   const gainLimit = enforce ? GAIN_LIMIT.first : undefined;
   const problem = makeProblem(network, { ...traits, weighting, gainLimit, tolerance });
   const top = highestFrequency(data);
@@ -64,6 +64,7 @@ export async function fitNetwork(
     data: trusted,
     enforce,
     reachable: activity < tolerance,
+    forced,
     plan,
     flights: flights.map((flight) => 2 * Math.PI * top * flight),
     search: {
@@ -77,7 +78,7 @@ export async function fitNetwork(
   };
   const { best, warnings, ...held } = await fitInMeasure(job, problem, options);
 
-  const errors = errorsOf(best.model, data);
+  const errors = trusted === data && held.measure === "scattering" ? best : errorsOf(best.model, data);
   const model: Macromodel = {
     ...inHertz(best.model, data),
     references: data.references,

@@ -15,6 +15,9 @@ import type { Trial } from "./trial.js";
 /** Keeps I − H invertible where a sample has a pole to itself, so that one such sample counts 20-fold at most. */
 const MOST_LEVERAGE = 0.95;
 
+/** If no more than this part of the samples was fitted, the error over all of them is as good as held out. */
+const FEW_FITTED = 0.2;
+
 /** For each sample, the entries 11, 12 and 22 of its block of the hat matrix. */
 function leveragesOf({ fitted, shape, groups }: Trial, g: number): Float64Array {
   const whitened = solveLower(groups[g].l, basisAt(shape.poles, shape.delays[g], fitted.omegas));
@@ -39,6 +42,7 @@ function leveragesOf({ fitted, shape, groups }: Trial, g: number): Float64Array 
 /** The rms error with each sample left out in turn, but for the first and the last, which lie between no others. */
 export function heldOutError(trial: Trial): number {
   const { fitted, profile, rms } = trial;
+  if (fitted.omegas.length < FEW_FITTED * profile.length) return rms;
   let added = 0;
   fitted.groups.forEach(({ entries, emphasis }, g) => {
     const hat = leveragesOf(trial, g);

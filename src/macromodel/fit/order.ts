@@ -49,6 +49,8 @@ const STALL = { full: 1, causal: 0.5, causalAndClean: 0.2 };
 const PATIENCE = { early: 3, late: 1, earlyOrder: 24 };
 /** A search that insists goes on while within `reach` times the aim, up to `growth` times the order where it stalled. */
 const INSIST = { reach: 3, growth: 4 };
+/** Above this rms error, a model is too far from the data to have overfitted it. */
+const UNFITTED = 0.1;
 /** A trial whose held-out error is this many times the least has overfitted, and is passed over. */
 const OVERFITTED = 1.1;
 /** Short of the aim, the smallest model whose errors are within these factors of the best one's is kept. */
@@ -65,7 +67,10 @@ const RELOCATIONS = { first: 3, growing: 2, trimming: 3, trimmingLarge: 2, last:
 /** A trial, with its rms error at samples that it did not use. */
 type Judged = Trial & { readonly heldOut: number };
 
-const judge = (trial: Trial): Judged => ({ ...trial, heldOut: heldOutError(trial) });
+const judge = (trial: Trial): Judged => ({
+  ...trial,
+  heldOut: trial.rms > UNFITTED ? trial.rms : heldOutError(trial),
+});
 
 const sizeOf = (trial: Trial): number => orderOf(trial.shape.poles);
 

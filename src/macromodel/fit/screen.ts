@@ -14,7 +14,8 @@ import { extent, range } from "../../numeric/grid.js";
 import { maxAbs } from "../../numeric/matrix.js";
 import { singularTriplets } from "../../numeric/singular.js";
 import { DC_MARGIN } from "../passivity/enforce.js";
-import { checkActivity } from "./activity.js";
+import { checkActivity, forcedErrors } from "./activity.js";
+import type { Errors } from "./residual.js";
 
 export interface Screened {
   /** The data, with a DC sample that is not kept made real, or left out if it is not in line with the rest. */
@@ -25,6 +26,8 @@ export interface Screened {
   readonly keepDc: boolean;
   /** By how much the largest singular value exceeds 1, if passivity is to be enforced: a floor for the error. */
   readonly activity: number;
+  /** The errors that the data's gain forces on a passive model. */
+  readonly forced: Errors;
   readonly warnings: Warning[];
 }
 
@@ -113,6 +116,7 @@ export function screenData(
     reciprocal: extent(asymmetries(network).most)[1] < 0.5 * options.tolerance,
     keepDc,
     activity: options.enforce ? Math.max(0, maxAbs(norms) - 1) : 0,
+    forced: forcedErrors(norms, ports),
     warnings,
   };
 }

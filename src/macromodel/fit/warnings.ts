@@ -1,16 +1,13 @@
 /** Why a fit missed its tolerance, and the other reasons to doubt it. */
 import type { Warning } from "../../common/errors.js";
 import { formatError, formatNumber, formatQuantity } from "../../common/text.js";
-import { highestFrequency, type Network, sampleAt } from "../../network/network.js";
-import { gains } from "../../network/quality.js";
+import { highestFrequency, type Network } from "../../network/network.js";
 import { abs } from "../../numeric/complex.js";
-import { largestDistance } from "../../numeric/complex-matrix.js";
 import { orderOf } from "../../numeric/fractions.js";
-import { sum } from "../../numeric/grid.js";
-import { maxAbs } from "../../numeric/matrix.js";
 import { STEP_TOLERANCE } from "../edge/measure.js";
 import type { Candidate, Job } from "./candidate.js";
 import { isSpoiltByEnforcement } from "./finish.js";
+import { paddedFrom } from "./padding.js";
 import { hasDelays } from "./problem.js";
 import { type Errors, leavesCausalPart } from "./residual.js";
 
@@ -43,26 +40,11 @@ const NOISE = 0.3;
 const FORCED = { rms: 0.4, max: 0.7 };
 /** A ramp has most of its spectrum below this many times 1 / edge. */
 const FASTEST_EDGE = 0.5;
-/** Padding is at least this many copies of a sample, which itself is this far from the one before. */
-const PADDING = { copies: 4, step: 1e-4 };
 /** A model is doubted between its samples with this many poles for each, or if its held-out error is this many times its own. */
 const UNDERSAMPLED = { poles: 0.7, heldOut: 2.5, leastSamples: 9 };
 
-/** The frequency from which every sample is the same, as a solver writes them beyond the band that it solved. */
-function paddedFrom(data: Network): number | undefined {
-  const stepTo = (k: number): number => largestDistance(sampleAt(data, k).pairs, sampleAt(data, k - 1).pairs);
-  const last = data.frequencies.length - 1;
-  let k = last;
-  while (k > 0 && stepTo(k) === 0) k--;
-  return k > 1 && last - k >= PADDING.copies && stepTo(k) > PADDING.step ? data.frequencies[k] : undefined;
-}
-
-/** A matrix whose norm is 1 + x is at least x from any passive one, in the root of its entries' summed squares. */
-function isForcedByGain(data: Network, { rms, max }: Errors): boolean {
-  const excess = gains(data).map((gain) => Math.max(0, gain - 1));
-  const leastRms = Math.sqrt(sum(excess.map((x) => x * x)) / excess.length) / data.ports;
-  return leastRms > FORCED.rms * rms || maxAbs(excess) > FORCED.max * max * data.ports;
-}
+const isForcedByGain = ({ forced }: Job, { rms, max }: Errors): boolean =>
+  forced.rms > FORCED.rms * rms || forced.max > FORCED.max * max;
 
 export function limitOf(job: Job, best: Candidate, tolerance: number): Limit {
   const { stop, trial } = best.found;
@@ -71,8 +53,7 @@ export function limitOf(job: Job, best: Candidate, tolerance: number): Limit {
   if (stop === "tolerance" && tolerance < FINEST_AIM) return "rounding";
   const isPassivity = stop === "tolerance" || isSpoiltByEnforcement(best, tolerance);
   if (!isPassivity && abs(trial.correlation) < NOISE) return "noise";
-  if (job.enforce && !job.reachable && (stop === "tolerance" || isForcedByGain(job.data, best)))
-    return "activity";
+  if (job.enforce && !job.reachable && (stop === "tolerance" || isForcedByGain(job, best))) return "activity";
   if (isPassivity && (stop === "tolerance" || best.rms > Math.SQRT2 * trial.rms)) return "passivity";
   if (abs(trial.correlation) < NOISE) return "noise";
   return leavesCausalPart(trial) ? "detail" : "causality";
