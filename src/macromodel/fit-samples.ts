@@ -2,14 +2,7 @@
 import { InputError } from "../common/errors.js";
 import { checkFrequencies, type Network } from "../network/network.js";
 import { maxAbs } from "../numeric/matrix.js";
-import {
-  checkFitOptions,
-  FIT_TOLERANCE,
-  fitNetwork,
-  type FitOptions,
-  type NetworkFit,
-  WORST_RMS,
-} from "./fit/fit.js";
+import { checkFitOptions, FIT_TOLERANCE, fitNetwork, type FitOptions, type NetworkFit } from "./fit/fit.js";
 import { shortfallOf } from "./immittance/accuracy.js";
 import type { PartFit } from "./immittance/fit-part.js";
 import type { PartAccuracy } from "./immittance/form.js";
@@ -23,6 +16,8 @@ export type SamplesFit = PartFit | (NetworkFit & Partial<PartAccuracy>);
 const LEAST_SAMPLES = 4;
 /** Vendors' files that are not causal leave a part's fit up to this many times its aims away, and no other fit nearer. */
 const NEAR_ENOUGH = 20;
+/** Nor do they leave an rms error in S above this. Beyond it, the fit that is nearer in S is the better. */
+const NEAR_IN_S = 0.02;
 
 function wantsImpedance(data: Network, options: FitOptions): boolean {
   const { frequencies, ports, s } = data;
@@ -31,8 +26,7 @@ function wantsImpedance(data: Network, options: FitOptions): boolean {
   const isEnough = frequencies.filter((f) => f > 0).length >= LEAST_SAMPLES;
   if (options.measure !== "impedance") {
     // The other options name ways of weighing S, and so ask for it.
-    const isFree =
-      options.measure !== "scattering" && !options.weighting && !("edge" in options && options.edge);
+    const isFree = options.measure !== "scattering" && !options.weighting && !options.edge;
     return isFree && isSound && isEnough && isPart(data);
   }
   if (isSound && !(isEnough && isReciprocal(data))) {
@@ -48,7 +42,7 @@ function wantsImpedance(data: Network, options: FitOptions): boolean {
 function faultsOf({ model }: SamplesFit, accuracy: PartAccuracy, options: FitOptions): number[] {
   return [
     Number(!model.passive && options.passivity !== "off"),
-    Number(!(model.rmsError <= WORST_RMS)),
+    Math.min(1, Math.max(0, (Number.isNaN(model.rmsError) ? 1 : model.rmsError) - NEAR_IN_S)),
     Number(model.maxError > (options.tolerance ?? Infinity)),
     Math.max(NEAR_ENOUGH, shortfallOf(accuracy)) - NEAR_ENOUGH,
   ];

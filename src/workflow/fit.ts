@@ -8,6 +8,7 @@ import {
   type NetworkFit,
   WORST_RMS,
 } from "../macromodel/fit/fit.js";
+import { STEP_TOLERANCE } from "../macromodel/edge/measure.js";
 import { fitSamples } from "../macromodel/fit-samples.js";
 import type { PartAccuracy } from "../macromodel/immittance/form.js";
 import { evaluateModel, type Macromodel, orderOfModel } from "../macromodel/model/model.js";
@@ -63,7 +64,9 @@ const SOLVE_MARGIN = 20;
 /** What a model says of its own fit. */
 function findingsOf({ edge, stepError, immittance }: Macromodel): Partial<FitResult> {
   if (immittance) return { measure: "impedance", ...immittance.accuracy };
-  return edge === undefined ? { measure: "scattering" } : { measure: "step", ...{ stepError } };
+  if (edge === undefined) return { measure: "scattering" };
+  const isMet = (stepError ?? Infinity) <= STEP_TOLERANCE;
+  return { measure: "step", stepError, toleranceMet: isMet, accepted: isMet };
 }
 
 /** @param fit - Its own verdicts, where it has them, go before those from the error in S. */
@@ -79,7 +82,6 @@ function resultOf(
     name,
     model: { ...model, warnings },
     order: orderOfModel(model),
-    ...findingsOf(model),
     rmsError,
     maxError,
     dcResistances: dcResistancesOf(evaluateModel(model, [0])),
@@ -87,6 +89,7 @@ function resultOf(
     tolerance,
     toleranceMet,
     accepted: rmsError <= WORST_RMS && (toleranceMet || options.tolerance === undefined),
+    ...findingsOf(model),
     ...findings,
     warnings,
   };
@@ -136,7 +139,9 @@ export async function fitInput(
   const input = requireKind(given, ...LINEAR);
   if (input.kind === "model")
     return { result: resultOf(input.name, { model: input.model, warnings: input.warnings }, options) };
-  const solved = isDesign(input) ? (known ?? (await solveDesign(input, options, rise))) : undefined;
+  const solved = isDesign(input)
+    ? (known ?? (await solveDesign(input, options, rise ?? options.edge)))
+    : undefined;
   const data = input.kind === "network" ? input.network : (solved as Solved).network;
   const fitted = await fitData(input, data, options, solved);
   const warnings = [...(solved ?? input).warnings, ...fitted.warnings];

@@ -1,14 +1,11 @@
-/**
- * How far a form is from the data, in the user's terms. Each branch is seen twice: with the other branches left as H
- * has them, and with each of those changed from open to shorted or the reverse, which is the diagonal of H⁻¹.
- */
-import { abs, type Complex, complex, div, sub } from "../../numeric/complex.js";
-import { entry } from "../../numeric/complex-matrix.js";
+/** How far a form is from the data, in the user's terms: the impedances that it shows, and their real parts. */
+import { abs, complex, sub } from "../../numeric/complex.js";
 import { argMax, quantile } from "../../numeric/grid.js";
-import { type Matrix, multiply, tabulate } from "../../numeric/matrix.js";
+import type { Matrix } from "../../numeric/matrix.js";
 import type { Layout } from "./branches.js";
 import { diagonalEntry, type PartAccuracy, upperEntries } from "./form.js";
-import { type Hybrid, invert, matrixAt, squaresOf } from "./hybrid.js";
+import type { Hybrid } from "./hybrid.js";
+import { type View, viewsAt } from "./views.js";
 
 /** The aims: impedance within 1 % at every sample, and its real part within 3 % at 95 % of them. */
 export const IMPEDANCE_AIM = 0.01;
@@ -20,32 +17,6 @@ export const LEAST_LOSS = 1e-4;
 export const LEAST_TRANSFER = 1e-2;
 /** Noise reaches this many times its rms, allowing for the error in the rms too. Only what is beyond counts. */
 const NOISE_REACH = 4;
-
-/** The impedance in ohms that a branch shows at one sample, and its rms noise. */
-export interface View {
-  readonly z: Complex;
-  readonly noise: number;
-}
-
-/** The two views of each active branch in turn, at sample k. */
-export function viewsAt({ branches, active }: Layout, responses: Matrix, k: number, noise?: Matrix): View[] {
-  const h = matrixAt(branches, responses, k, active);
-  const dual = invert(h);
-  const n = active.length;
-  const levelAt = (a: number, b: number): number => {
-    const [i, j] = [active[Math.min(a, b)], active[Math.max(a, b)]];
-    return noise ? noise.data[(diagonalEntry(branches.length, i) + j - i) * noise.cols + k] : 0;
-  };
-  const squares = noise && squaresOf(dual);
-  const variances = tabulate(n, n, (a, b) => levelAt(a, b) ** 2);
-  const spread = squares && multiply(multiply(squares, variances), squares);
-  const view = (value: Complex, level: number, isImpedance: boolean): View =>
-    isImpedance ? { z: value, noise: level } : { z: div(complex(1), value), noise: level / abs(value) ** 2 };
-  return active.flatMap((m, a) => [
-    view(entry(h, a, a), levelAt(a, a), branches[m].kind === "impedance"),
-    view(entry(dual, a, a), Math.sqrt(spread?.data[a * (n + 1)] ?? 0), branches[m].kind !== "impedance"),
-  ]);
-}
 
 export interface Reference extends Hybrid {
   readonly layout: Layout;

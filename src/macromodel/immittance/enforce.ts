@@ -22,12 +22,24 @@ import {
   zeros,
 } from "../../numeric/matrix.js";
 import { NonnegativeQuadratic } from "../../numeric/nonnegative.js";
-import { highPassAt, type Immittance, upperEntries } from "./form.js";
+import { diagonalEntry, highPassAt, type Immittance, upperEntries } from "./form.js";
 import type { Problem, Solved } from "./problem.js";
 import { type LossProof, lossParts, proveLoss } from "./proof.js";
+import { stiffen } from "./stiffen.js";
 import { aroundOf, sweepOf, type Violation, violationsOf } from "./violations.js";
 
-const MOST_ROUNDS = 80;
+const MOST_ROUNDS = 84;
+/**
+ * Cuts settle the cost in a few rounds, and then chase cheap moves that ripple outside the band. So after so many
+ * rounds, and then every so many, the search starts afresh from where it is, with such moves this many times dearer.
+ */
+const FIRST_STAGE = { exact: 60, inexact: 24 };
+const STAGE = 12;
+/** A fit with a smaller misfit than this has the data's own poles, and would lose most by starting afresh. */
+const EXACT = 1e-5;
+const STIFFENING = 15;
+/** At first, a change of 100 % outside the samples counts as an error of this size at one of them, or as the misfit. */
+const LEAST_STIFFNESS = 1e-3;
 /** The cost of the spare loss, as a weighted error at one sample: at least, and as a part of what the cuts have cost. */
 const LEAST_SPARE = 3e-5;
 const SPARE_SHARE = 0.01;
@@ -130,18 +142,35 @@ export interface Enforced {
   readonly proof: LossProof;
 }
 
+/** The last resort: as much of the lift as it takes, within the budget. */
+function lifted(form: Immittance, lift: Matrix, omegas: readonly number[], budget: number): Enforced {
+  for (let cost = LEAST_SPARE; cost <= budget; cost *= 2) {
+    const coefficients = scaled(form.coefficients, 1);
+    lift.data.forEach((value, at) => {
+      row(coefficients, Math.floor(at / lift.cols))[diagonalEntry(lift.cols, at % lift.cols)] += cost * value;
+    });
+    const next = { ...form, coefficients };
+    const proof = violationsOf(next, omegas, lift).length === 0 ? proveLoss(next) : undefined;
+    if (proof?.passive) return { form: next, proof };
+  }
+  return { form, proof: proveLoss(form) };
+}
+
 /**
- * The proof in the result fails if the rounds ran out.
- * @param budget - The root of the weighted squared misfit that may be added. The search gives up beyond it.
+ * The proof in the result fails if passivity would cost more than an error of 100 % at every sample.
+ * @param misfit - The rms weighted misfit of the fit.
  */
 export async function enforceLoss(
   problem: Problem,
-  solved: Solved,
-  budget: number,
+  fitted: Solved,
+  misfit: number,
   control: Control,
 ): Promise<Enforced> {
+  const budget = Math.sqrt(problem.omegas.length * problem.targets.length) * Math.max(1, misfit);
+  const firstStage = misfit < EXACT ? FIRST_STAGE.exact : FIRST_STAGE.inexact;
+  let stiffness = Math.max(LEAST_STIFFNESS, misfit);
+  let [solved, cuts] = [stiffen(problem, fitted, stiffness), new Cuts()];
   const lift = liftOf(problem, solved);
-  const cuts = new Cuts();
   let [form, cost, omegas] = [solved.form, 0, sweepOf(solved.form.poles)];
   for (let round = 0; round < MOST_ROUNDS && cost <= budget; round++) {
     await checkpoint(control, "Making the impedance passive");
@@ -157,13 +186,16 @@ export async function enforceLoss(
       const near = proof.violations.filter(Number.isFinite).flatMap((omega) => aroundOf(omegas, omega));
       omegas = sortedDistinct([...omegas, ...near]);
       violations = violationsOf(form, omegas, spare);
-      if (violations.length === 0) return { form, proof };
+      if (violations.length === 0) break;
     }
+    if (round >= firstStage && round % STAGE === 0)
+      [solved, cuts] = [stiffen(problem, { ...fitted, form }, (stiffness *= STIFFENING)), new Cuts()];
     const step = cuts.add(
       normalsOf(problem, solved, violations),
       violations.map(({ depth }) => depth),
     );
-    [form, cost] = [moved(problem, solved, step), Math.sqrt(dot(step, step))];
+    form = moved(problem, solved, step);
+    if (round < firstStage) cost = Math.sqrt(dot(step, step));
   }
-  return { form, proof: proveLoss(form) };
+  return lifted(form, lift, omegas, budget);
 }

@@ -21,7 +21,6 @@ import { noiseOf } from "./noise.js";
 import { refine, type Search, searchOrders, spreadSamples, type Trial, tryPoles } from "./order.js";
 import { makeProblem, misfitsOf, type Problem, restraintOf, selectSamples, solveForm } from "./problem.js";
 import { proveLoss } from "./proof.js";
-import { stiffen } from "./stiffen.js";
 
 export interface FormOptions extends Search {
   /** Whether the first sample is at 0 Hz and is to be kept. */
@@ -41,10 +40,8 @@ const AS_GOOD = 1.1;
 /** Passivity has hurt a fit that it leaves with this many times the misfit, unless that is still within the next part of the aims. */
 const HURT = 1.3;
 const HARMLESS = 0.1;
-/** So many sets of poles are made passive at most. */
-const MOST_CANDIDATES = 4;
-/** Enforcement counts a change of 100 % outside the samples as an error of this size at one of them, or as the misfit. */
-const LEAST_STIFFNESS = 1e-3;
+/** So many sets of poles are made passive at most: once one is within the aims, while none is, and while none is passive. */
+const MOST_CANDIDATES = [2, 3, 5];
 /** The coefficients are fitted to at most this many samples, which bounds the time for a dense sweep. */
 const MOST_SAMPLES = 2000;
 /** The chosen poles are moved once more on so many, with none held out. */
@@ -85,12 +82,7 @@ async function finish(
   const samples = selectSamples(problem, spreadSamples(problem.omegas, MOST_SAMPLES));
   const solved = solveForm(problem, samples, poles, restraintOf(misfit, samples));
   const enforced = options.enforce
-    ? await enforceLoss(
-        problem,
-        stiffen(problem, solved, Math.max(LEAST_STIFFNESS, misfit)),
-        Math.sqrt(problem.omegas.length * problem.targets.length) * Math.max(1, misfit),
-        options,
-      )
+    ? await enforceLoss(problem, solved, misfit, options)
     : { form: solved.form, proof: proveLoss(solved.form) };
   const responses = responsesAt(enforced.form, problem.omegas);
   const misfits = misfitsOf(problem, responses).data;
@@ -131,14 +123,16 @@ async function finishBest(
     top,
     ...[top, ...others].map((trial) => ({ ...trial, poles: [...trial.poles, ...sparePoles(problem)] })),
     ...others,
-  ].filter(({ poles }) => orderOf(poles) < options.maxOrder);
+  ]
+    .filter(({ poles }) => orderOf(poles) < options.maxOrder)
+    .slice(0, MOST_CANDIDATES[2]);
   let best: FittedForm | undefined;
   const costOf = ({ proof, misfit }: FittedForm): number =>
     proof.passive || !options.enforce ? misfit : Infinity;
   for (const [count, { poles, misfit }] of candidates.entries()) {
     if (best && costOf(best) < Infinity) {
       const isGood = best.misfit <= HURT * misfit || shortfallOf(best.accuracy) < HARMLESS;
-      if (isGood || count >= MOST_CANDIDATES) break;
+      if (isGood || count >= MOST_CANDIDATES[shortfallOf(best.accuracy) <= 1 ? 0 : 1]) break;
     }
     const next = await finish(problem, poles, misfit, options);
     if (!best || costOf(next) < costOf(best) / AS_GOOD) best = next;

@@ -67,13 +67,14 @@ export async function fitPart(
     tolerance: options.tolerance,
   });
   const fitted = evaluateImmittance(form, references, frequencies);
+  const errors = errorsInS(fitted, data);
   const model: Macromodel = {
     ports,
-    ...poleResidueOf(form, references),
+    ...poleResidueOf(form, references, errors.maxError),
     delays: [0],
     references,
     band: [frequencies[0], highestFrequency(data)],
-    ...errorsInS(fitted, data),
+    ...errors,
     passive: proof.passive,
     immittance: { ...form, accuracy },
   };

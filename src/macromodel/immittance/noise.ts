@@ -33,7 +33,7 @@ function differenceWeights(axis: Float64Array): Matrix {
  */
 export function scatterOf(frequencies: Float64Array, responses: Matrix): Matrix {
   const scatter = zeros(responses.rows, frequencies.length);
-  if (frequencies.length < 2 * ORDER) return scatter;
+  if (frequencies.length < 4 * ORDER) return scatter;
   const axes = [frequencies, frequencies.map(Math.log)].map(differenceWeights);
   const runs = axes[0].rows;
   const sizes = new Float64Array(runs);

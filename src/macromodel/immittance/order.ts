@@ -30,11 +30,13 @@ const SEARCH = {
   orderGain: 0.85,
   /** The search ends after so many steps without gain: within the aims, and outside them. */
   patience: [2, 4],
+  /** A step counts twice if the held-out misfit is this many times the fitted one. */
+  overfit: 2,
   /** Each step adds a pair, and another for every so many poles. */
   growth: 12,
   /** Within this part of the aims, a fit takes no more poles than the next figure for each active branch and one. */
-  ample: 0.2,
-  ampleOrder: 10,
+  ample: 0.5,
+  ampleOrder: 7,
   /** Poles stay within this factor of the band, where the data still says something of them. */
   reach: 300,
 } as const;
@@ -191,7 +193,9 @@ export async function searchOrders(problem: Problem, search: Search): Promise<Tr
     const order = orderOf(last.poles);
     const errors = errorsOf(problem, last.responses);
     const shortfall = shortfallOf(accuracyOf(errors, frequencies));
-    stalls = last.misfit < SEARCH.orderGain * least ? 0 : stalls + 1;
+    // Poles that make the unseen samples much worse than the seen are following noise.
+    const isOverfit = last.misfit > least && last.misfit > SEARCH.overfit * last.fitted;
+    stalls = last.misfit < SEARCH.orderGain * least ? 0 : stalls + (isOverfit ? 2 : 1);
     if (stalls === 0) least = last.misfit;
     if (stalls >= SEARCH.patience[shortfall <= 1 ? 0 : 1] + (order < 8 ? 2 : 0)) break;
     const isAmple = shortfall < SEARCH.ample && order >= SEARCH.ampleOrder * (layout.active.length + 1);

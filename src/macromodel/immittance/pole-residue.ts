@@ -8,8 +8,9 @@ import { evaluateImmittance, highPassAt, type Immittance, upperEntries } from ".
 import { entriesOf } from "./noise.js";
 import { relocatePoles, solveTargets, type Target } from "./vector-fit.js";
 
-/** The aim for the largest error in S, far below what any transient resolves. Each round beyond the first few relaxes it. */
-const AIM = 1e-7;
+/** The aim for the largest error in S is this part of the form's own, within these bounds. Each round beyond the first few relaxes it. */
+const AIM_SHARE = 0.01;
+const [FINEST, COARSEST] = [1e-7, 1e-5];
 const QUICK_ROUNDS = 5;
 const RELAXATION = 1.6;
 const PER_DECADE = 10;
@@ -20,6 +21,8 @@ const BEYOND = 100;
 /** The poles of many ports are found from this many random mixtures of the entries. */
 const MIXTURES = 3;
 const MOST_ROUNDS = 24;
+/** The search ends so many rounds after its last gain. */
+const PATIENCE = 6;
 const MOST_ORDER = 160;
 
 export interface PoleResidue {
@@ -78,8 +81,12 @@ function toLowPass(poles: readonly Complex[], highPass: Matrix, ports: number): 
   return result;
 }
 
-/** Vector fitting of the form's own S from DC to infinity, with its value at DC kept. */
-export function poleResidueOf(form: Immittance, references: readonly number[]): PoleResidue {
+/**
+ * Vector fitting of the form's own S from DC to infinity, with its value at DC kept.
+ * @param maxError - The form's own largest error in S.
+ */
+export function poleResidueOf(form: Immittance, references: readonly number[], maxError = 0): PoleResidue {
+  const aim = Math.min(COARSEST, Math.max(FINEST, AIM_SHARE * maxError));
   const [from, to] = spanOf(form, references);
   const decades = Math.log10(to / from);
   const dc = sample(form, references, [0]);
@@ -90,8 +97,8 @@ export function poleResidueOf(form: Immittance, references: readonly number[]): 
     return range(values.rows).map((e) => ({ values: row(values, e), weights, without: [1] }));
   };
   let poles = form.poles;
-  let best = { error: Infinity, poles, highPass: zeros(0) };
-  for (let round = 0; round < MOST_ROUNDS; round++) {
+  let best = { round: 0, error: Infinity, poles, highPass: zeros(0) };
+  for (let round = 0; round < Math.min(MOST_ROUNDS, best.round + PATIENCE); round++) {
     const spread = logspace(from, to, Math.ceil(PER_DECADE * decades) + 2 * orderOf(poles));
     const omegas = sortedDistinct([...spread, ...aroundPoles(poles), ...aroundPoles(form.poles)]);
     const values = sample(form, references, omegas);
@@ -106,8 +113,8 @@ export function poleResidueOf(form: Immittance, references: readonly number[]): 
     });
     const worst = argMax(errors);
     const isStuck = round > 1 && errors[worst] > best.error / 10;
-    if (errors[worst] < best.error) best = { error: errors[worst], poles, highPass };
-    if (best.error <= AIM * RELAXATION ** Math.max(0, round - QUICK_ROUNDS) || orderOf(poles) > MOST_ORDER)
+    if (errors[worst] < best.error) best = { round, error: errors[worst], poles, highPass };
+    if (best.error <= aim * RELAXATION ** Math.max(0, round - QUICK_ROUNDS) || orderOf(poles) > MOST_ORDER)
       break;
     const seeds = range(isStuck ? 1 + Math.floor(orderOf(poles) / 8) : 0).map(() => {
       const peak = argMax(errors);

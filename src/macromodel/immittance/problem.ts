@@ -1,16 +1,16 @@
 /** A part's data, arranged for least squares: what is fitted, what is fixed, and what each error counts for. */
 import type { Network } from "../../network/network.js";
-import { abs, type Complex, complex, times } from "../../numeric/complex.js";
-import { entry } from "../../numeric/complex-matrix.js";
+import { abs, type Complex, complex } from "../../numeric/complex.js";
 import { orderOf } from "../../numeric/fractions.js";
 import { range } from "../../numeric/grid.js";
 import { type Matrix, row, zeros } from "../../numeric/matrix.js";
-import { LEAST_LOSS, LEAST_TRANSFER, type Reference, viewsAt } from "./accuracy.js";
+import { LEAST_LOSS, LEAST_TRANSFER, type Reference } from "./accuracy.js";
 import type { Layout } from "./branches.js";
 import { diagonalEntry, highPassAt, type Immittance, LEAST, upperEntries } from "./form.js";
-import { hybridOf, invert, matrixAt } from "./hybrid.js";
+import { hybridOf } from "./hybrid.js";
 import { lossParts } from "./proof.js";
 import { type Solution, solveTargets, type Target } from "./vector-fit.js";
+import { exchangesAt, viewsAt } from "./views.js";
 
 export interface EntryTarget extends Target {
   /** Its place among the entries on or above the diagonal. */
@@ -46,19 +46,23 @@ const NOISE_SHARE = 3e-3;
 
 /**
  * For each branch at each sample, the error in its own entry of H that would change some view by 100 %, and that which
- * would so change some view's loss, as pairs. With D = H⁻¹, an error e in H(j, j) changes D(i, i) by D(i, j)² e.
+ * would so change some view's loss, as pairs.
  */
-function branchScales({ layout: { branches, active }, responses, views }: Reference): Matrix {
-  const scales = zeros(branches.length, 2 * views.length);
+function branchScales({ layout, responses, views }: Reference): Matrix {
+  const scales = zeros(layout.branches.length, 2 * views.length);
   views.forEach((_, k) => {
-    const h = matrixAt(branches, responses, k, active);
-    const dual = invert(h);
-    active.forEach((m, j) => {
-      const seen = active.map((_, i) => times(entry(dual, i, i), abs(entry(dual, i, j)) ** -2));
-      const values = [entry(h, j, j), ...seen.filter((value) => abs(value) < Infinity)];
-      const lossOf = (z: Complex): number => Math.max(LOSS_LEEWAY * Math.abs(z.re), LEAST_LOSS * abs(z));
-      const size = Math.min(...values.map(abs));
-      row(scales, m).set([size, Math.min(size, ...values.map(lossOf))], 2 * k);
+    const exchanges = exchangesAt(layout, responses, k);
+    layout.active.forEach((m, j) => {
+      let [size, loss] = [Infinity, Infinity];
+      for (const { diagonal, gains } of exchanges) {
+        diagonal.forEach((value, i) => {
+          const gain = gains.data[j * gains.cols + i];
+          if (!(abs(value) / gain < Infinity)) return;
+          size = Math.min(size, abs(value) / gain);
+          loss = Math.min(loss, Math.max(LOSS_LEEWAY * Math.abs(value.re), LEAST_LOSS * abs(value)) / gain);
+        });
+      }
+      row(scales, m).set([size, Math.min(size, loss)], 2 * k);
     });
   });
   return scales;
@@ -154,6 +158,8 @@ export const restraintOf = (misfit: number, { omegas }: Samples): number =>
 
 /** Frequencies below the band as parts of its foot, and above it as multiples of its top. */
 const BELOW = [1e-3, 1e-2, 1e-1];
+/** DC is what a user checks first, so the samples below the band weigh this many times more than those above. */
+const BELOW_WEIGHT = 20;
 const ABOVE = [2, 5, 20, 100, 1e3];
 
 /**
@@ -166,7 +172,8 @@ function restrain({ omegas, targets }: Samples, restraint: number, hasDc: boolea
   const extend = (target: EntryTarget): EntryTarget => {
     const { values, weights, without } = target;
     const isFixed = without.includes(CONSTANT);
-    const [first, last] = [0, top].map((at) => restraint * Math.min(weights[at], weights[at + 1]));
+    const first = BELOW_WEIGHT * restraint * Math.min(weights[0], weights[1]);
+    const last = restraint * Math.min(weights[top], weights[top + 1]);
     const more = {
       values: [
         ...below.flatMap((part) => [isFixed ? 0 : values[0], values[1] * part]),
@@ -174,7 +181,7 @@ function restrain({ omegas, targets }: Samples, restraint: number, hasDc: boolea
       ],
       weights: [
         ...below.flatMap((part) => [
-          isFixed ? first / part : restraint * weights[0],
+          isFixed ? first / part : BELOW_WEIGHT * restraint * weights[0],
           isFixed ? first / part : first,
         ]),
         ...ABOVE.flatMap((multiple) => [last / multiple, last / multiple]),

@@ -17,7 +17,7 @@ const LIMITS = {
   /** A part returns more than this of some wave, at this share of those samples. */
   gain: 0.9,
   lossless: 0.2,
-  /** Data that returns more than this, at over a hundredth of its samples, says less of the loss than S can hold. */
+  /** Data that returns more than this says less of the loss than S can hold. One or two ports, being quick to try, may do so at one sample in a hundred. */
   active: 1.03,
   /** The largest |S(i, j) − S(j, i)| that is taken for an error of measurement. */
   asymmetry: 0.05,
@@ -26,9 +26,12 @@ const LIMITS = {
   /** A steady delay of more turns over the band than these, through and reflected, is a line's. */
   through: 0.9,
   reflected: 1.8,
-  /** A path is a matched line if it passes this much while its phase falls by this many turns. */
+  /** A path is a matched line if it passes this much while its phase falls by so many turns: more than one element can. */
   passes: 0.8,
   lag: 0.25,
+  /** So is one that lags by fewer, if it reflects under this part of what one element would, which is the lag's sine. */
+  shortLag: 0.125,
+  reflects: 0.35,
   /** A sweep that spans less than this ratio shows a part only if, below so many Hz, some wave meets nearly an open or a short. */
   span: 8,
   narrowBelow: 10e9,
@@ -57,7 +60,7 @@ function steadyTurns(network: Network, entry: number): number {
   return band * Math.abs(intervals.find(({ width }) => (below += width) >= band / 2)?.delay ?? 0);
 }
 
-/** Whether an entry passes nearly all from the lowest sample on, until it lags by more than any one element can make it. */
+/** Whether an entry passes nearly all from the lowest samples on, and lags as no single L or C could make it. */
 function isMatchedLine({ ports, frequencies, s }: Network, entry: number): boolean {
   const stride = 2 * ports * ports;
   let lag = 0;
@@ -65,7 +68,9 @@ function isMatchedLine({ ports, frequencies, s }: Network, entry: number): boole
     if (Math.hypot(s[at], s[at + 1]) < LIMITS.passes) return false;
     const turn = Math.atan2(s[at + 1 - stride], s[at - stride]) - Math.atan2(s[at + 1], s[at]);
     lag += turn / (2 * Math.PI) - Math.round(turn / (2 * Math.PI));
-    if (lag > LIMITS.lag) return true;
+    const own = at - 2 * entry + 2 * (entry % ports) * (ports + 1);
+    const isMatched = Math.hypot(s[own], s[own + 1]) < LIMITS.reflects * Math.sin(2 * Math.PI * lag);
+    if (lag > (isMatched ? LIMITS.shortLag : LIMITS.lag)) return true;
   }
   return false;
 }
@@ -107,5 +112,5 @@ export const isReciprocal = (network: Network): boolean =>
 export function isPart(network: Network): boolean {
   if (hasLine(network) || !reachesLumped(network) || !isReciprocal(network)) return false;
   const isLossless = quantile(gains(someOf(network)), 1 - LIMITS.lossless) > LIMITS.gain;
-  return isLossless && quantile(gains(network), 0.99) < LIMITS.active;
+  return isLossless && quantile(gains(network), network.ports > 2 ? 1 : 0.99) < LIMITS.active;
 }

@@ -3,9 +3,10 @@ import type { Warning } from "../../common/errors.js";
 import { formatNumber, formatQuantity } from "../../common/text.js";
 import { abs } from "../../numeric/complex.js";
 import { range } from "../../numeric/grid.js";
-import { IMPEDANCE_AIM, LEAST_LOSS, LOSS_AIM, type View } from "./accuracy.js";
+import { IMPEDANCE_AIM, LEAST_LOSS, LOSS_AIM } from "./accuracy.js";
 import { LEAST, type PartAccuracy } from "./form.js";
 import type { Problem } from "./problem.js";
+import type { View } from "./views.js";
 
 /** A number is lost in noise of this part of it. That deserves a remark once it is so at the next share of the samples. */
 const LOST = 0.2;
