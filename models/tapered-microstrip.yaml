@@ -1,5 +1,5 @@
 # A microstrip that widens from 3 mm to 4 mm (thesis, section 2.3). Try: --set endWidth=1mm
-# Its board is thick for 10 GHz, so nutl warns of dispersion, which the thesis leaves out too.
+# Its board is thick for 10 GHz, so nutl warns of the dispersion that `physics` leaves out, as the thesis does.
 version: 1
 name: taper
 parameters:
