@@ -8,18 +8,38 @@
 export type { Control, Progress } from "./common/control.js";
 export { InputError, SimulatorError, type Warning } from "./common/errors.js";
 
-// One function for each command.
-export { build, type BuildOptions, type BuildResult } from "./workflow/build.js";
-export { calibrate, type CalibrateOptions, type CalibrateResult } from "./workflow/calibrate.js";
-export { type ChannelOptions, eye, step, tdr } from "./workflow/channel.js";
-export { com, type ComOptions, type ComResult } from "./workflow/com.js";
-export { ibis, type IbisOptions, type IbisResult } from "./workflow/ibis.js";
-export { check, type CheckOptions, type CheckResult } from "./workflow/check.js";
-export { fit, type FitResult } from "./workflow/fit.js";
-export { info, type InfoResult } from "./workflow/info.js";
-export { rlgc, type RlgcOptions, type RlgcResult } from "./workflow/rlgc.js";
-export { along, solve, type SolveOptions, type SolveResult } from "./workflow/solve.js";
-export { study, type StudyOptions, type StudyResult } from "./workflow/study/study.js";
+// One function for each command, and those that write text.
+export {
+  along,
+  build,
+  calibrate,
+  check,
+  com,
+  eye,
+  fit,
+  formatSubcircuit,
+  formatTouchstone,
+  ibis,
+  info,
+  rlgc,
+  solve,
+  step,
+  study,
+  tdr,
+} from "./workflow/library.js";
+export { extract, type ExtractOptions, type ExtractResult } from "./workflow/extract.js";
+export { nets, type NetsResult } from "./workflow/board-file.js";
+export type { BuildOptions, BuildResult } from "./workflow/build.js";
+export type { CalibrateOptions, CalibrateResult } from "./workflow/calibrate.js";
+export type { ChannelOptions } from "./workflow/channel.js";
+export type { CheckOptions, CheckResult } from "./workflow/check.js";
+export type { ComOptions, ComResult } from "./workflow/com.js";
+export type { FitResult } from "./workflow/fit.js";
+export type { IbisOptions, IbisResult } from "./workflow/ibis.js";
+export type { InfoResult } from "./workflow/info.js";
+export type { RlgcOptions, RlgcResult } from "./workflow/rlgc.js";
+export type { SolveOptions, SolveResult } from "./workflow/solve.js";
+export type { StudyOptions, StudyResult } from "./workflow/study/study.js";
 export type { CheckDocument } from "./formats/check/schema.js";
 export type { BlockFacts, LinkFacts } from "./report/rows/link.js";
 export type { AlongOptions, LineState } from "./line/along.js";
@@ -33,9 +53,7 @@ export type { TdrOptions, TdrResult } from "./signal/step/tdr.js";
 export type { LineText, Source } from "./workflow/input.js";
 export { readTouchstone } from "./workflow/open.js";
 export { formatModel } from "./formats/model-writer.js";
-export { formatTouchstone } from "./formats/touchstone/write.js";
 export { evaluateModel, type Macromodel } from "./macromodel/model/model.js";
 export { mixedMode } from "./network/mixed-mode.js";
 export { type Network, renormalise, sParameter } from "./network/network.js";
 export type { Complex } from "./numeric/complex.js";
-export { formatSubcircuit } from "./spice/subcircuit.js";
