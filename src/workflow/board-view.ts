@@ -14,7 +14,7 @@ import { argMax, range, sum } from "../numeric/grid.js";
 import type { BoardPicture, Landmark, Stroke } from "../report/board-drawing.js";
 import type { TdrResult } from "../signal/step/tdr.js";
 import type { OpenLine, OpenLink } from "./input.js";
-import { sectionAt } from "./line.js";
+import { fieldOptionsOf, sectionAt } from "./line.js";
 
 /** Impedances and delays are taken here, in Hz: near the knee of the usual edge. */
 const VIEW_FREQUENCY = 5e9;
@@ -50,7 +50,10 @@ function wavesOf(
 ): Wave[][][] {
   return leavesOf(description.parts).map(({ geometry, length }) =>
     [0, length].map((z) => {
-      const { model } = solveSection(sectionAt(geometry as NonNullable<typeof geometry>, z), { cache });
+      const { model } = solveSection(sectionAt(geometry as NonNullable<typeof geometry>, z), {
+        ...fieldOptionsOf(description),
+        cache,
+      });
       const { singles, pairs } = propertiesOf(model(VIEW_FREQUENCY), VIEW_FREQUENCY);
       const paired = pairs.filter(
         (pair) => pairsAmong(pair.conductors.map((own) => conductors[own - 1].net)).length > 0,

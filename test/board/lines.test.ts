@@ -94,7 +94,6 @@ describe("a board gives the S of the line file that says the same", () => {
         ] as XY[],
         width: 0.32,
       },
-      ,
       {
         net: "A",
         points: [

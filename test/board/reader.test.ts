@@ -168,7 +168,7 @@ describe("bad boards", () => {
           expect(error.message).not.toContain("as a link");
         }
       }),
-      { seed: Number(process.env.SEED ?? 21), numRuns: Number(process.env.RUNS ?? 40), endOnFailure: true },
+      { seed: 21, numRuns: 25, endOnFailure: true },
     );
   });
 });

@@ -86,7 +86,10 @@ function lineText(segments: readonly Segment[], stackup: Stackup, process: Proce
       ...first.strips.map((strip, i) => `      - ${stripText(strip, last.strips[i], materials)}`),
     ];
   });
-  return ["version: 1", ...materials.lines(), "segments:", ...body, ""].join("\n");
+  // Each conductor has its true length already.
+  return ["version: 1", "physics: { slant: false }", ...materials.lines(), "segments:", ...body, ""].join(
+    "\n",
+  );
 }
 
 function viaLines(barrel: Barrel, stackup: Stackup, materials: Materials): string[] {
