@@ -17,6 +17,8 @@ export interface Channel {
   readonly simulator: Simulator;
   /** The longest time step at which that is accurate for an edge, both in seconds. */
   readonly longestStep?: (rise: number) => number;
+  /** About how many seconds it takes for a run. */
+  readonly secondsFor?: (run: { step: number; stop: number }) => number;
   /** A quick engine for linear ends, which tells how long a run must be, and the time up to which it can tell. */
   readonly forecast?: Simulator;
   readonly horizon?: number;

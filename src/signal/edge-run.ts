@@ -26,6 +26,8 @@ export interface EdgeRun {
   readonly parts: number;
   /** The same for a transform, if more are wanted: there they cost little, and set how far it rounds the corners. */
   readonly transformParts?: number;
+  /** Whether its last value is itself a result. */
+  readonly needsLevel?: boolean;
   /** The ports that are measured. */
   readonly observed: readonly number[];
   /** What a response that has not settled means for the result, and what to do about it. */
@@ -56,8 +58,9 @@ const MOST_GROWTH = 64;
 const LEAST_ARRIVALS = 2.5;
 /** A settled run is lengthened, by up to `most`, until it is within so many volts of where it is `ahead` times later. */
 const LEVEL = { volts: 2e-3, most: 4, ahead: 16, samples: 1024 };
-/** A run is cheap up to so many edges, and there waits to come within so many volts. */
-const CHEAP = { edges: 400, volts: 2e-4 };
+/** A run is cheap up to so many edges, and there a run for its level waits to come within so many volts.
+ * Up to so many seconds, it is not worth a longer time step. */
+const CHEAP = { edges: 400, volts: 2e-4, seconds: 1 };
 /** So many samples of that coarse forecast are still blurred by the edge itself. */
 const BLUR_SAMPLES = 16;
 /** A small signal at the observed ports settles to this part of itself, but no finer than so many volts. */
@@ -129,7 +132,7 @@ async function reachLevel(
   run: EdgeRun,
   quiet: number,
 ): Promise<number> {
-  const cheap = CHEAP.edges * run.rise;
+  const cheap = run.needsLevel ? CHEAP.edges * run.rise : 0;
   const far = Math.min(Math.max(LEVEL.ahead * quiet, 4 * cheap), channel.horizon ?? Infinity);
   if (far < 2 * quiet) return quiet;
   const { time, voltages } = await forecast.run({
@@ -176,15 +179,21 @@ async function forecastLength(
 
 /** The step and the length of a run between linear ends, known before it starts. */
 export async function planEdge(channel: Channel, forecast: Simulator, run: EdgeRun): Promise<Plan> {
-  const { stop } = run;
-  requirePositive("stop", stop);
-  const step = Math.min(timeStepOf(channel, run), (stop ?? Infinity) / STEPS.leastInRun);
-  if (stop === undefined) return { step, ...(await forecastLength(channel, forecast, run)) };
-  return {
-    step,
-    stop,
-    settled: hasSettled(await lookAhead(channel, forecast, run, stop + channel.roundTrip), stop),
-  };
+  requirePositive("stop", run.stop);
+  const { stop, settled } =
+    run.stop === undefined
+      ? await forecastLength(channel, forecast, run)
+      : {
+          stop: run.stop,
+          settled: hasSettled(
+            await lookAhead(channel, forecast, run, run.stop + channel.roundTrip),
+            run.stop,
+          ),
+        };
+  const longest = Math.min(timeStepOf(channel, run), stop / STEPS.leastInRun);
+  const fine = Math.min(longest, run.rise / run.parts);
+  const isCheap = (channel.secondsFor?.({ step: fine, stop }) ?? 0) < CHEAP.seconds;
+  return { step: isCheap ? fine : longest, stop, settled };
 }
 
 function unsettled({ ifUnsettled }: EdgeRun, stop: number): Warning {

@@ -59,8 +59,8 @@ export function firstCrossing(
 
 /** The value furthest from the first one, less the first one. */
 export function peakChange(values: Float64Array): number {
-  return values.reduce(
-    (peak, value) => (Math.abs(value - values[0]) > Math.abs(peak) ? value - values[0] : peak),
-    0,
-  );
+  let peak = 0;
+  for (let k = 1; k < values.length; k++)
+    if (Math.abs(values[k] - values[0]) > Math.abs(peak)) peak = values[k] - values[0];
+  return peak;
 }

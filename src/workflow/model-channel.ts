@@ -6,8 +6,8 @@ import type { Topology } from "../network/topology.js";
 import type { Channel } from "../signal/bench.js";
 import type { ChannelCircuit } from "../spice/deck.js";
 import type { EngineOptions } from "../spice/runner.js";
-import { ngspiceSimulator } from "../spice/simulator.js";
-import { formatSubcircuit } from "../spice/subcircuit.js";
+import { ngspiceSeconds, ngspiceSimulator } from "../spice/simulator.js";
+import { countElements, formatSubcircuit } from "../spice/subcircuit.js";
 import { misfitSpectrum } from "../transient/data/misfit.js";
 import { modelSpectrum, roundTripOf } from "../transient/direct/model-spectrum.js";
 import { directSimulator } from "../transient/direct/simulator.js";
@@ -55,10 +55,12 @@ export function ngspiceChannel(
   const { model, name } = fitted.result;
   const text = formatSubcircuit(model, { name, simulator: "ngspice" });
   const circuit = { name, pins: model.ports + 1, ports: model.ports, text };
+  const elements = countElements(text);
   const channel = {
     ...direct,
     simulator: ngspiceSimulator(circuit, options),
     check: checkOf(fitted, controlOf(options)),
+    secondsFor: (run: { step: number; stop: number }) => ngspiceSeconds(elements, run),
     longestStep: (rise: number) => longestStep(model, rise),
   };
   return { channel, circuit };

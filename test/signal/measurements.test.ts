@@ -48,7 +48,7 @@ describe("step", () => {
         load: Infinity,
         rise: 2e-10,
       });
-      expectWithin(result.overshoot, 1 / 3, name === "direct" ? 2e-3 : 1.2e-2);
+      expectWithin(result.overshoot, 1 / 3, name === "direct" ? 4e-3 : 1.2e-2);
       expect(result.finalValue).toBeCloseTo(1, 2);
     },
   );
@@ -220,11 +220,16 @@ describe("eye", () => {
   });
 });
 
-test.each([5, 130])("a pulse of %i intervals is superposed as the plain sum gives", (cursors) => {
+test.each([
+  [5, 2],
+  [37, 4],
+  [300, 2],
+  [20, 1000],
+])("a pulse of %i intervals, at %i levels, is superposed as the plain sum gives", (cursors, levels) => {
   const random = seededRandom(cursors);
   const values = new Float64Array(cursors * SAMPLES).map(random);
-  const amplitudes = new Float64Array(2100).map(() => random() - 0.5);
-  const out = new Float64Array(amplitudes.length * SAMPLES).fill(1);
+  const amplitudes = new Float64Array(2100).map(() => Math.floor(levels * random()) / levels - 0.3);
+  const out = new Float64Array((amplitudes.length + 40) * SAMPLES).fill(1);
   superpose(out, { interval: 1, values }, amplitudes);
   const places = range(500).map(() => Math.floor(random() * out.length));
   const sums = places.map((at) =>

@@ -118,6 +118,7 @@ export function stepRun(
     rise,
     stop,
     parts: PARTS,
+    needsLevel: true,
     transformParts: TRANSFORM_PARTS,
     observed: bench.observed,
     ifUnsettled: "so figures that rest on its final value are doubtful. Raise --stop.",

@@ -1,5 +1,6 @@
 /** Evenly spaced S-parameters carried on above their band, so that its edge does not ring through a response. */
 import type { Network } from "../../network/network.js";
+import { dot } from "../../numeric/matrix.js";
 import { spectralNorms } from "../../numeric/singular.js";
 import { planckTaper } from "../direct/spectrum.js";
 
@@ -7,6 +8,8 @@ import { planckTaper } from "../direct/spectrum.js";
 const ORDER = 12;
 /** Its fit ends when this part of the power is left unexplained. */
 const EXPLAINED = 1e-10;
+/** A prediction falls so many times as fast as the data does. By trial on channels cut to half their band. */
+const FALLING = 2;
 /** It is fitted to no more than so many samples, from the upper half of the band. */
 const MOST_TRAINING = 256;
 
@@ -69,6 +72,16 @@ function predict(s: Float64Array, offset: number, stride: number, known: number)
     }
     s[at] = re;
     s[at + 1] = im;
+  }
+  // The predictor keeps its size, where a lossy channel goes on falling, and ever less predictably.
+  const half = 2 * Math.floor(training.length / 4);
+  const [lower, upper] = [training.subarray(0, half), training.subarray(-half)].map((part) =>
+    dot(part, part),
+  );
+  const decay = upper < lower ? (upper / lower) ** (FALLING / (half * thinning)) : 1;
+  for (let at = known * stride + offset, kept = decay; at < s.length; at += stride, kept *= decay) {
+    s[at] *= kept;
+    s[at + 1] *= kept;
   }
 }
 
