@@ -1,11 +1,11 @@
 /** How far a form is from the data, in the user's terms: the impedances that it shows, and their real parts. */
 import { abs, complex, sub } from "../../numeric/complex.js";
-import { argMax, quantile } from "../../numeric/grid.js";
+import { argMax, quantile, range } from "../../numeric/grid.js";
 import type { Matrix } from "../../numeric/matrix.js";
 import type { Layout } from "./branches.js";
 import { diagonalEntry, type PartAccuracy, upperEntries } from "./form.js";
 import type { Hybrid } from "./hybrid.js";
-import { type View, viewsAt } from "./views.js";
+import { benchesOf, impedanceOf, readingsAt, type View } from "./views.js";
 
 /** The aims: impedance within 1 % at every sample, and its real part within 3 % at 95 % of them. */
 export const IMPEDANCE_AIM = 0.01;
@@ -55,22 +55,33 @@ function addTransferErrors(
   });
 }
 
-/** @param fitted - The form's responses at the data's samples. */
-export function errorsOf(reference: Reference, fitted: Matrix): Errors {
-  const [impedance, loss, tuned] = [0, 1, 2].map(() => new Float64Array(reference.views.length));
-  reference.views.forEach((views, k) => {
-    viewsAt(reference.layout, fitted, k).forEach((view, v) => {
-      const { z, noise } = views[v];
-      // An impedance that is lost in its noise may be anything, infinite included.
-      if (!(abs(z) > NOISE_REACH * noise)) return;
-      const gap = Number.isFinite(abs(view.z)) ? sub(view.z, z) : complex(abs(z));
-      const resistance = Math.max(Math.abs(z.re), LEAST_LOSS * abs(z));
-      // No passive model follows a negative resistance, so that much is the data's own error.
-      const excused = NOISE_REACH * noise + 2 * Math.max(0, -z.re);
-      impedance[k] = Math.max(impedance[k], (abs(gap) - NOISE_REACH * noise) / abs(z));
-      loss[k] = Math.max(loss[k], (Math.abs(gap.re) - excused) / resistance);
-      tuned[k] = Math.max(tuned[k], (abs(gap) - excused) / resistance);
-    });
+/**
+ * @param fitted - The form's responses at the data's samples.
+ * @param chosen - The samples at which the views are compared. At the rest only the transfers are.
+ */
+export function errorsOf(
+  reference: Reference,
+  fitted: Matrix,
+  chosen = range(reference.views.length),
+): Errors {
+  const { layout, views } = reference;
+  const [impedance, loss, tuned] = [0, 1, 2].map(() => new Float64Array(views.length));
+  const benches = benchesOf(layout);
+  chosen.forEach((k) => {
+    readingsAt(layout, benches, fitted, k)
+      .map(impedanceOf)
+      .forEach((own, v) => {
+        const { z, noise } = views[k][v];
+        // An impedance that is lost in its noise may be anything, infinite included.
+        if (!(abs(z) > NOISE_REACH * noise)) return;
+        const gap = Number.isFinite(abs(own)) ? sub(own, z) : complex(abs(z));
+        const resistance = Math.max(Math.abs(z.re), LEAST_LOSS * abs(z));
+        // No passive model follows a negative resistance, so that much is the data's own error.
+        const excused = NOISE_REACH * noise + 2 * Math.max(0, -z.re);
+        impedance[k] = Math.max(impedance[k], (abs(gap) - NOISE_REACH * noise) / abs(z));
+        loss[k] = Math.max(loss[k], (Math.abs(gap.re) - excused) / resistance);
+        tuned[k] = Math.max(tuned[k], (abs(gap) - excused) / resistance);
+      });
   });
   addTransferErrors(reference, fitted, impedance);
   return { impedance, loss, tuned };

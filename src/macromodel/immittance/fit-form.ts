@@ -196,7 +196,7 @@ export async function fitForm(data: Network, options: FormOptions): Promise<Fitt
   const sample = options.keepDc ? selectNetwork(data, [0]) : undefined;
   const layout = layOut(network, noise, sample);
   const dc = sample && dcOf(sample, layout, options.enforce);
-  let problem = makeProblem(network, noise, layout, dc);
+  let [problem, level] = [makeProblem(network, noise, layout, dc), noise];
   for (let pass = 1; ; pass++) {
     const trials = await searchOrders(problem, options);
     const [best] = rank(trials);
@@ -208,9 +208,12 @@ export async function fitForm(data: Network, options: FormOptions): Promise<Fitt
     ).noise;
     const problemOf = (own: Layout): Problem => makeProblem(network, finer, own, dc);
     const leaky = pass < MOST_PASSES ? withShownLeaks(problem, best, problemOf) : undefined;
+    const isFiner =
+      finer.data.filter((value, at) => 3 * value < level.data[at]).length > SHARPENED * finer.data.length;
+    if (!leaky && !isFiner) return finishBest(problem, trials, options);
     const next = problemOf(leaky ?? problem.layout);
     if (pass === MOST_PASSES || !(leaky || sharpened(problem, next) > SHARPENED))
       return finishBest(next, trials, options);
-    problem = next;
+    [problem, level] = [next, finer];
   }
 }

@@ -17,13 +17,13 @@ export interface Hybrid {
   readonly noise: Matrix;
 }
 
-export const invert = (a: ComplexMatrix): ComplexMatrix =>
+const invert = (a: ComplexMatrix): ComplexMatrix =>
   solveComplex(
     a,
     tabulateComplex(a.rows, a.rows, (i, j) => complex(i === j ? 1 : 0)),
   );
 
-export const squaresOf = ({ rows, cols, pairs }: ComplexMatrix): Matrix =>
+const squaresOf = ({ rows, cols, pairs }: ComplexMatrix): Matrix =>
   tabulate(rows, cols, (i, j) => pairs[2 * (i * cols + j)] ** 2 + pairs[2 * (i * cols + j) + 1] ** 2);
 
 /** What each branch is given and what it answers, in a row, from the ports' voltages and currents in rows. */

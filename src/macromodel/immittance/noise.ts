@@ -1,7 +1,7 @@
 /** How finely sampled data is known: its scatter from sample to sample, and the digits that it was written with. */
 import type { Network } from "../../network/network.js";
 import { quantile } from "../../numeric/grid.js";
-import { type Matrix, row, zeros } from "../../numeric/matrix.js";
+import { dot, type Matrix, row, zeros } from "../../numeric/matrix.js";
 
 /** Differences of this order leave a billionth of a response that is sampled 50 times a decade, and all of its noise. */
 const ORDER = 6;
@@ -19,9 +19,14 @@ function differenceWeights(axis: Float64Array): Matrix {
   for (let k = 0; k < weights.rows; k++) {
     const own = row(weights, k).fill(1);
     const span = axis[k + ORDER] - axis[k];
-    for (let i = 0; i <= ORDER; i++)
-      for (let j = 0; j <= ORDER; j++) if (j !== i) own[i] *= span / (axis[k + i] - axis[k + j]);
-    const norm = Math.hypot(...own);
+    for (let i = 0; i <= ORDER; i++) {
+      for (let j = 0; j < i; j++) {
+        const factor = span / (axis[k + i] - axis[k + j]);
+        own[i] *= factor;
+        own[j] *= -factor;
+      }
+    }
+    const norm = Math.sqrt(dot(own, own));
     for (let i = 0; i <= ORDER; i++) own[i] /= norm;
   }
   return weights;

@@ -24,6 +24,8 @@ const SEARCH = {
   /** A denser sweep is thinned to about this many samples, and this many more for each pole. */
   samples: 300,
   samplesPerPole: 4,
+  /** So many samples, and as many of the worst, are judged in the user's terms at each step. */
+  judged: 60,
   relocations: 5,
   /** A relocation, and a higher order, must bring the misfit down to these parts of what it was. */
   relocationGain: 0.9,
@@ -168,6 +170,17 @@ function seedsAt(omegas: Float64Array, misfits: Matrix, count: number): Complex[
 const isExact = ({ impedance, tuned }: Errors): boolean =>
   maxAbs(tuned) <= IMPEDANCE_AIM / 2 && maxAbs(impedance) <= IMPEDANCE_AIM / 20;
 
+/** The samples that decide whether to stop: some of all, and those with the worst misfit. */
+function judgedOf(omegas: Float64Array, { misfits }: Trial): number[] {
+  const totals = totalsOf(misfits);
+  const worst = range(omegas.length).sort((a, b) => totals[b] - totals[a]);
+  const share = Math.ceil(omegas.length / 10);
+  return sortedDistinct([
+    ...spreadSamples(omegas, SEARCH.judged),
+    ...worst.slice(0, Math.min(share, SEARCH.judged)),
+  ]);
+}
+
 /** The samples to fit. A peak that a thinned sweep passes over is added once it stands out. */
 function trainingOf({ omegas }: Problem, order: number, peaks: readonly number[]): number[] {
   const spread = spreadSamples(omegas, ((SEARCH.samples + SEARCH.samplesPerPole * order) * 4) / 3);
@@ -191,7 +204,7 @@ export async function searchOrders(problem: Problem, search: Search): Promise<Tr
   for (let stalls = 0, least = Infinity; ;) {
     const last = trials[trials.length - 1];
     const order = orderOf(last.poles);
-    const errors = errorsOf(problem, last.responses);
+    const errors = errorsOf(problem, last.responses, judgedOf(omegas, last));
     const shortfall = shortfallOf(accuracyOf(errors, frequencies));
     // Poles that make the unseen samples much worse than the seen are following noise.
     const isOverfit = last.misfit > least && last.misfit > SEARCH.overfit * last.fitted;

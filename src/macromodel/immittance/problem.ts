@@ -7,10 +7,10 @@ import { type Matrix, row, zeros } from "../../numeric/matrix.js";
 import { LEAST_LOSS, LEAST_TRANSFER, type Reference } from "./accuracy.js";
 import type { Layout } from "./branches.js";
 import { diagonalEntry, highPassAt, type Immittance, LEAST, upperEntries } from "./form.js";
-import { hybridOf } from "./hybrid.js";
+import { type Hybrid, hybridOf } from "./hybrid.js";
 import { lossParts } from "./proof.js";
 import { type Solution, solveTargets, type Target } from "./vector-fit.js";
-import { exchangesAt, viewsAt } from "./views.js";
+import { benchesOf, readingsAt, type View, viewOf } from "./views.js";
 
 export interface EntryTarget extends Target {
   /** Its place among the entries on or above the diagonal. */
@@ -45,27 +45,26 @@ const LOSS_LEEWAY = 3;
 const NOISE_SHARE = 3e-3;
 
 /**
- * For each branch at each sample, the error in its own entry of H that would change some view by 100 %, and that which
- * would so change some view's loss, as pairs.
+ * The data's views at each sample. And for each branch there, as pairs: the error in its own entry of H that would
+ * change some view by 100 %, and that which would so change some view's loss.
  */
-function branchScales({ layout, responses, views }: Reference): Matrix {
-  const scales = zeros(layout.branches.length, 2 * views.length);
-  views.forEach((_, k) => {
-    const exchanges = exchangesAt(layout, responses, k);
-    layout.active.forEach((m, j) => {
-      let [size, loss] = [Infinity, Infinity];
-      for (const { diagonal, gains } of exchanges) {
-        diagonal.forEach((value, i) => {
-          const gain = gains.data[j * gains.cols + i];
-          if (!(abs(value) / gain < Infinity)) return;
-          size = Math.min(size, abs(value) / gain);
-          loss = Math.min(loss, Math.max(LOSS_LEEWAY * Math.abs(value.re), LEAST_LOSS * abs(value)) / gain);
-        });
-      }
-      row(scales, m).set([size, Math.min(size, loss)], 2 * k);
-    });
-  });
-  return scales;
+function survey(layout: Layout, { responses, noise }: Hybrid): { views: View[][]; scales: Matrix } {
+  const benches = benchesOf(layout);
+  const scales = zeros(layout.branches.length, responses.cols);
+  scales.data.fill(Infinity);
+  const views = range(noise.cols).map((k) =>
+    readingsAt(layout, benches, responses, k).map((reading) => {
+      const size = abs(reading.value);
+      const loss = Math.min(size, Math.max(LOSS_LEEWAY * Math.abs(reading.value.re), LEAST_LOSS * size));
+      layout.active.forEach((m, j) => {
+        const at = m * scales.cols + 2 * k;
+        if (size / reading.gains[j] < scales.data[at]) scales.data[at] = size / reading.gains[j];
+        if (loss / reading.gains[j] < scales.data[at + 1]) scales.data[at + 1] = loss / reading.gains[j];
+      });
+      return viewOf(layout, reading, noise, k);
+    }),
+  );
+  return { views, scales };
 }
 
 function weightsOf(reference: Reference, scales: Matrix, [i, j]: readonly number[], e: number): Float64Array {
@@ -103,9 +102,8 @@ export function makeProblem(network: Network, noise: Matrix, layout: Layout, dc?
     const levels = row(hybrid.noise, diagonalEntry(branches.length, m));
     levels.forEach((level, k) => (levels[k] = Math.hypot(level, LEAST[kind])));
   });
-  const views = range(frequencies.length).map((k) => viewsAt(layout, hybrid.responses, k, hybrid.noise));
+  const { views, scales } = survey(layout, hybrid);
   const reference = { ...hybrid, layout, views };
-  const scales = branchScales(reference);
   const fixed = new Float64Array(hybrid.responses.rows);
   const targets = upperEntries(branches.length).flatMap(([i, j], entry): EntryTarget[] => {
     const isActive = active.includes(i) && active.includes(j);

@@ -1,51 +1,23 @@
 /**
  * The impedances that a part shows. Each branch is seen with the others as H has them, with each of those changed from
- * open to shorted or the reverse, and with all open and all shorted. So is each port, with the other ports open and shorted.
+ * open to shorted or the reverse, and with all open and all shorted. So is each port, with the others open and shorted.
  */
-import { abs, type Complex, complex, div } from "../../numeric/complex.js";
-import {
-  adjoint,
-  type ComplexMatrix,
-  entry,
-  multiplyComplex,
-  tabulateComplex,
-} from "../../numeric/complex-matrix.js";
-import { range } from "../../numeric/grid.js";
-import { type Matrix, multiply, tabulate } from "../../numeric/matrix.js";
+import { type Complex, complex, div } from "../../numeric/complex.js";
+import { type ComplexMatrix, solveComplex, tabulateComplex } from "../../numeric/complex-matrix.js";
+import { type Matrix, row, zeros } from "../../numeric/matrix.js";
 import type { Layout } from "./branches.js";
 import { diagonalEntry, pathOf } from "./form.js";
-import { invert, matrixAt, squaresOf } from "./hybrid.js";
+import { matrixAt } from "./hybrid.js";
 
-/** A hybrid matrix H′ of the active branches in which some have traded what they are given for what they answer. */
-export interface Exchange {
-  /** Its diagonal, then any ports' own responses, and whether each of those is an impedance. */
-  readonly diagonal: readonly Complex[];
+/** A way to end the active branches: some trade what they are given for what they answer. */
+export interface Bench {
+  readonly traded: readonly boolean[];
+  /** A column for each view, with what the branches are then given, and whether the answer is an impedance. */
+  readonly probes: ComplexMatrix;
   readonly isImpedance: readonly boolean[];
-  /** |X|², where an error E in H changes H′(i, i) by ± the sum of X(j, i) E(j, k) X(k, i). */
-  readonly gains: Matrix;
 }
 
-/**
- * If all branches are given currents, or all voltages: a column for each branch, and then, for each port that is not
- * simply a branch, one with what the branches are given when that port alone is.
- */
-function probesOf({ branches, active }: Layout, isImpedance: readonly boolean[]): ComplexMatrix | undefined {
-  if (active.length < branches.length || isImpedance.includes(!isImpedance[0])) return undefined;
-  const ports = active
-    .map((port) =>
-      isImpedance[0]
-        ? active.map((m) => Number(pathOf(branches, port).includes(m)))
-        : active.map((m) => Number(m === port) - Number(branches[m].to === port + 1)),
-    )
-    .filter((probe) => probe.filter((weight) => weight !== 0).length > 1);
-  const n = active.length;
-  return tabulateComplex(n, n + ports.length, (m, c) => complex(c < n ? Number(m === c) : ports[c - n][m]));
-}
-
-/** H itself at sample k, and then its exchanges. */
-export function exchangesAt(layout: Layout, responses: Matrix, k: number): Exchange[] {
-  const { branches, active } = layout;
-  const h = matrixAt(branches, responses, k, active);
+export function benchesOf({ branches, active }: Layout): Bench[] {
   const kinds = active.map((m) => branches[m].kind === "impedance");
   const isMixed = kinds.includes(true) && kinds.includes(false);
   const choices = [
@@ -53,29 +25,71 @@ export function exchangesAt(layout: Layout, responses: Matrix, k: number): Excha
     kinds.map(() => true),
     ...(isMixed ? [kinds, kinds.map((own) => !own)] : []),
   ];
-  const width = 2 * h.cols;
   return choices.map((traded) => {
-    const [givens, answers] = [true, false].map((side) => {
-      const pairs = h.pairs.slice();
-      traded.forEach((own, i) => {
-        if (own !== side) pairs.fill(0, i * width, (i + 1) * width)[i * width + 2 * i] = 1;
-      });
-      return { ...h, pairs };
-    });
-    const x = traded.includes(true) ? invert(givens) : givens;
-    const exchanged = traded.includes(true) ? multiplyComplex(answers, x) : h;
     const isImpedance = kinds.map((own, i) => own !== traded[i]);
-    const probes = probesOf(layout, isImpedance);
-    const answered = probes
-      ? multiplyComplex(adjoint(probes), multiplyComplex(exchanged, probes))
-      : exchanged;
+    // Where all are given currents, or all voltages, one port can be given 1 and the others 0.
+    const isAlike = active.length === branches.length && !isImpedance.includes(!isImpedance[0]);
+    const weightOf = (port: number, m: number): number =>
+      isImpedance[0]
+        ? Number(pathOf(branches, port).includes(m))
+        : Number(m === port) - Number(branches[m].to === port + 1);
+    const ports = (isAlike ? active : [])
+      .map((port) => active.map((m) => weightOf(port, m)))
+      .filter((weights) => weights.filter((weight) => weight !== 0).length > 1);
+    const n = active.length;
     return {
-      diagonal: range(answered.rows).map((i) => entry(answered, i, i)),
-      isImpedance: range(answered.rows).map((i) => isImpedance[i] ?? isImpedance[0]),
-      gains: squaresOf(probes ? multiplyComplex(x, probes) : x),
+      traded,
+      probes: tabulateComplex(n, n + ports.length, (m, c) =>
+        complex(c < n ? Number(m === c) : ports[c - n][m]),
+      ),
+      isImpedance: [...isImpedance, ...ports.map(() => isImpedance[0])],
     };
   });
 }
+
+/** What one view reads at one sample. */
+export interface Reading {
+  readonly value: Complex;
+  readonly isImpedance: boolean;
+  /** |x|², where x is what H is given meanwhile. An error E in H changes the value by ± the sum of xⱼ Eⱼₖ xₖ. */
+  readonly gains: Float64Array;
+}
+
+function read(h: ComplexMatrix, { traded, probes, isImpedance }: Bench): Reading[] {
+  const [n, count] = [h.rows, probes.cols];
+  const givens = h.pairs.slice();
+  for (let i = 0; i < n; i++) if (!traded[i]) givens.fill(0, 2 * i * n, 2 * (i + 1) * n)[2 * i * (n + 1)] = 1;
+  const x = traded.includes(true) ? solveComplex({ ...h, pairs: givens }, probes).pairs : probes.pairs;
+  const gains = zeros(count, n);
+  return isImpedance.map((kind, c) => {
+    let [re, im] = [0, 0];
+    for (let i = 0, at = 2 * c; i < n; i++, at += 2 * count) {
+      gains.data[c * n + i] = x[at] ** 2 + x[at + 1] ** 2;
+      const weight = probes.pairs[at];
+      if (weight !== 0 && traded[i]) [re, im] = [re + weight * x[at], im + weight * x[at + 1]];
+      if (weight === 0 || traded[i]) continue;
+      for (let j = 2 * i * n, k = 2 * c; k < x.length; j += 2, k += 2 * count) {
+        re += weight * (h.pairs[j] * x[k] - h.pairs[j + 1] * x[k + 1]);
+        im += weight * (h.pairs[j] * x[k + 1] + h.pairs[j + 1] * x[k]);
+      }
+    }
+    return { value: complex(re, im), isImpedance: kind, gains: row(gains, c) };
+  });
+}
+
+/** Every view's reading at sample k, in the same order for any responses. */
+export function readingsAt(
+  layout: Layout,
+  benches: readonly Bench[],
+  responses: Matrix,
+  k: number,
+): Reading[] {
+  const h = matrixAt(layout.branches, responses, k, layout.active);
+  return layout.active.length > 0 ? benches.flatMap((bench) => read(h, bench)) : [];
+}
+
+export const impedanceOf = ({ value, isImpedance }: Reading): Complex =>
+  isImpedance ? value : div(complex(1), value);
 
 /** An impedance in ohms, and its rms noise. */
 export interface View {
@@ -83,22 +97,16 @@ export interface View {
   readonly noise: number;
 }
 
-/** Every view at sample k, in the same order for any responses. */
-export function viewsAt(layout: Layout, responses: Matrix, k: number, noise?: Matrix): View[] {
-  const { branches, active } = layout;
-  const variances =
-    noise &&
-    tabulate(active.length, active.length, (a, b) => {
-      const [i, j] = [active[Math.min(a, b)], active[Math.max(a, b)]];
-      return noise.data[(diagonalEntry(branches.length, i) + j - i) * noise.cols + k] ** 2;
-    });
-  return exchangesAt(layout, responses, k).flatMap(({ diagonal, isImpedance, gains }) => {
-    const spread = variances && multiply(gains, multiply(variances, gains), "AtB");
-    return diagonal.map((value, i) => {
-      const level = Math.sqrt(spread?.data[i * (diagonal.length + 1)] ?? 0);
-      return isImpedance[i]
-        ? { z: value, noise: level }
-        : { z: div(complex(1), value), noise: level / abs(value) ** 2 };
-    });
-  });
+/** @param noise - Of each entry of H on or above the diagonal, in a row, at each sample. */
+export function viewOf({ branches, active }: Layout, reading: Reading, noise: Matrix, k: number): View {
+  const { value, isImpedance, gains } = reading;
+  let variance = 0;
+  for (let a = 0; a < active.length; a++) {
+    const first = diagonalEntry(branches.length, active[a]) - active[a];
+    for (let b = a; b < active.length && gains[a] !== 0; b++)
+      variance +=
+        (a === b ? 1 : 2) * gains[a] * gains[b] * noise.data[(first + active[b]) * noise.cols + k] ** 2;
+  }
+  const level = Math.sqrt(variance);
+  return { z: impedanceOf(reading), noise: isImpedance ? level : level / (value.re ** 2 + value.im ** 2) };
 }
