@@ -58,6 +58,21 @@ test("a plane between two traces parts them, and the side below is the mirror of
   expectWithin(R.data[3], R.data[0], 1e-6);
 });
 
+test.each([[[plane()]], [[]]])(
+  "G is the loss tangent times the slope of C against dk, with a plane or none (%#)",
+  (planes) => {
+    const traces = [0, 1].map((i) =>
+      strip(0.4 * i * mm, (1 + 0.1 * i) * mm, 0.2 * mm, 20 * um, { ground: i === 1 }),
+    );
+    const [low, high] = [3.99, 4.01].map((dk) => solved(section([...planes, layer(dk, mm, 0.01)], traces)));
+    expectWithin(
+      (low.G.data[0] + high.G.data[0]) / 2,
+      (2e9 * Math.PI * 0.04 * (high.C.data[0] - low.C.data[0])) / 0.02,
+      5e-5,
+    );
+  },
+);
+
 test("a tighter tolerance is met, and the default one was honest", () => {
   const geometry = section([plane(), layer(4.5, 0.4 * mm)], bus(2, mm / 8, mm / 8, 0.4 * mm, 20 * um));
   const [coarse, fine] = [undefined, 5e-5].map((tolerance) => solved(geometry, { tolerance }));

@@ -2,13 +2,14 @@ import { describe, expect, test } from "vitest";
 import { propertiesOf } from "../../src/field/rlgc/properties.js";
 import { solveSection } from "../../src/field/solve-section.js";
 import { fit, solve, sParameter } from "../../src/index.js";
+import { largestDistance } from "../../src/numeric/complex-matrix.js";
 import { symmetricEigen } from "../../src/numeric/symmetric-eigen.js";
 import { DISPERSION, thinStrips } from "../cases/dispersion.js";
 import { astraLine, astraRise, mslLines } from "../cases/measured-lines.js";
 import { modelOf } from "../cases/models.js";
 import { bus, layer, mm, plane, section, strip, um } from "../cases/sections.js";
 import { testComparisons } from "../support/comparisons.js";
-import { codesOf, hasShared, shared } from "../support/environment.js";
+import { codesOf, hasShared, nutl, scratch, shared } from "../support/environment.js";
 import { lineFile } from "../support/lines.js";
 import { expectWithin } from "../support/numbers.js";
 
@@ -74,6 +75,17 @@ test.each([
 ])("%s fits to a passive model within the tolerance, with no warning", async (_, line) =>
   expect(await fit(line)).toMatchObject({ passive: true, toleranceMet: true, warnings: [] }),
 );
+
+test("a dispersive line's W-element table reads back with no warning", async () => {
+  const at = scratch({ "line.yaml": astraLine().text });
+  expect(nutl(["rlgc", at("line.yaml"), "-o", at("line.hsp")]).status).toBe(0);
+  const table = lineFile({ segments: [{ length: "20 mm", rlgc: { file: at("line.hsp") } }] });
+  const [read, drawn] = await Promise.all(
+    [table, astraLine()].map((line) => solve(line, { frequencies: [2e10] })),
+  );
+  expect(read.warnings).toEqual([]);
+  expect(largestDistance(read.network.s, drawn.network.s)).toBeLessThan(2e-3);
+});
 
 test("on unlike layers, a warning says that it is an estimate", async () => {
   const stackup = [

@@ -1,8 +1,10 @@
 import { describe, expect, test } from "vitest";
 import { along, mixedMode, solve, sParameter } from "../../src/index.js";
+import { uniformSpan } from "../../src/line/line.js";
+import { varySpan } from "../../src/line/variation.js";
 import { abs, add, complex, div, mul, polar, sub, times } from "../../src/numeric/complex.js";
 import { largestDistance } from "../../src/numeric/complex-matrix.js";
-import { linspace, range } from "../../src/numeric/grid.js";
+import { linspace, range, sum } from "../../src/numeric/grid.js";
 import {
   exponential,
   exponentialClosedForm,
@@ -100,6 +102,24 @@ test.each(range(4))(
       expect(await worstOnRandomLine(seed), `seed ${seed}`).toBeLessThan(1);
   },
 );
+
+test.each([
+  ["uniform", 0.2 / Math.sqrt(3)],
+  ["normal", 0.2],
+])("%s random factors have a mean of 1 and the deviation that they state", (distribution, sigma) => {
+  const variation = {
+    deviation: 0.2,
+    distribution,
+    slices: 4000,
+    independent: "none",
+    correlation: 0,
+    seed: 1,
+  };
+  const { weights } = varySpan(uniformSpan(1, undefined), 1, variation);
+  const offsets = range(4000).map((k) => weights((k + 0.5) / 4000)[0] - 1);
+  expect(Math.abs(sum(offsets) / 4000)).toBeLessThan(sigma / 20);
+  expect(Math.sqrt(sum(offsets.map((x) => x * x)) / 4000) / sigma).toBeCloseTo(1, 1);
+});
 
 describe("profiles", () => {
   const frequencies = [0, 4e9, 2e10];

@@ -1,30 +1,39 @@
 /**
  * A numerical test of causality. Conductors are networks of resistors and inductors, and dielectrics of resistors
  * and capacitors, so both Z / jω and Y / jω are sums of relaxations a / (1 + jωτ) with a ≥ 0, a constant and a DC
- * term. What the best such sum leaves is the part that no causal material has.
+ * term. What the best such sum leaves is the part that no causal material has. The exception is a microstrip, whose L
+ * and C rise together as it disperses: that is a delay which grows with frequency, and a causal model can follow it.
  */
 import { logspace, range } from "../../numeric/grid.js";
 import { axpy, dot, fromRows, maxAbs, multiply } from "../../numeric/matrix.js";
 import { NonnegativeQuadratic } from "../../numeric/nonnegative.js";
-import type { RlgcModel } from "./rlgc.js";
+import { RLGC_KEYS, type RlgcModel } from "./rlgc.js";
+
+/** L and C that both end this far above their least values show dispersion, since relaxations only fall. */
+const RISE = 1.002;
+const RATES_PER_DECADE = 12;
 
 /** The largest misfit of storage + loss / jω, relative to its magnitude at each frequency. */
-function misfit(frequencies: Float64Array, storage: readonly number[], loss: readonly number[]): number {
+function misfit(
+  frequencies: Float64Array,
+  storage: readonly number[],
+  loss: readonly number[],
+  disperses: boolean,
+): number {
   const omegas = frequencies.map((f) => 2 * Math.PI * f);
   const sizes = omegas.map((omega, k) => Math.hypot(storage[k], loss[k] / omega));
-  const sampled = (value: (omega: number, k: number) => [number, number]): Float64Array =>
+  const sampled = (value: (omega: number, k: number) => number[]): Float64Array =>
     Float64Array.from(
       Array.from(omegas).flatMap((omega, k) => value(omega, k).map((part) => part / sizes[k])),
     );
   const [low, high] = [omegas[0] / 30, omegas[omegas.length - 1] * 30];
+  const rates = [...logspace(low, high, Math.ceil(RATES_PER_DECADE * Math.log10(high / low)))];
+  const relaxation = (x: number): number[] => [1 / (1 + x * x), x / (1 + x * x)];
   const terms = [
     sampled(() => [1, 0]),
     sampled((omega) => [0, 1 / omega]),
-    ...Array.from(logspace(low, high, Math.ceil(12 * Math.log10(high / low))), (rate) =>
-      sampled(
-        (omega) => [1, omega / rate].map((part) => part / (1 + (omega / rate) ** 2)) as [number, number],
-      ),
-    ),
+    ...rates.map((rate) => sampled((omega) => relaxation(omega / rate))),
+    ...(disperses ? rates.map((rate) => sampled((omega) => [relaxation(rate / omega)[0], 0])) : []),
   ].map((term) => {
     const size = Math.sqrt(dot(term, term));
     return term.map((value) => value / size);
@@ -45,21 +54,11 @@ function misfit(frequencies: Float64Array, storage: readonly number[], loss: rea
 export function causalityError(model: RlgcModel, frequencies: Float64Array): number {
   const samples = Array.from(frequencies, (f) => model(f));
   const n = samples[0].L.rows;
-  const pairs = [
-    ["L", "R"],
-    ["C", "G"],
-  ] as const;
   return maxAbs(
-    range(n).flatMap((i) =>
-      pairs.map((keys) =>
-        misfit(
-          frequencies,
-          ...(keys.map((key) => samples.map((sample) => sample[key].data[i * (n + 1)])) as [
-            number[],
-            number[],
-          ]),
-        ),
-      ),
-    ),
+    range(n).flatMap((i) => {
+      const [R, L, G, C] = RLGC_KEYS.map((key) => samples.map((sample) => sample[key].data[i * (n + 1)]));
+      const disperses = [L, C].every((values) => values[values.length - 1] > RISE * Math.min(...values));
+      return [misfit(frequencies, L, R, disperses), misfit(frequencies, C, G, disperses)];
+    }),
   );
 }

@@ -35,7 +35,7 @@ function describePlace({
   const phrases = [
     layer !== undefined && `layer ${layer}`,
     `y = ${metres(y)}`,
-    below === above ? `in ${below}` : `on ${below}, under ${above}`,
+    below === above ? `in ${below}` : `${below} below, ${above} above`,
     coating !== undefined && `coated with ${coating}`,
     planeBelow !== undefined && `${metres(planeBelow)} above a plane`,
     planeAbove !== undefined && `${metres(planeAbove)} below a plane`,
