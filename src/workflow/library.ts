@@ -1,11 +1,13 @@
 /** The public functions that take options, each with the names of those. The compiler holds every list to its type. */
 import { formatTouchstone as plainTouchstone } from "../formats/touchstone/write.js";
 import { formatSubcircuit as plainSubcircuit } from "../spice/subcircuit.js";
+import * as boards from "./board-file.js";
 import * as building from "./build.js";
 import * as calibrating from "./calibrate.js";
 import * as transients from "./channel.js";
 import * as checking from "./check.js";
 import * as margins from "./com.js";
+import * as extracting from "./extract.js";
 import * as fitting from "./fit.js";
 import * as buffers from "./ibis.js";
 import * as describing from "./info.js";
@@ -19,10 +21,8 @@ function names<const Name extends string>(...list: Name[]): Record<Name, 1> {
 }
 
 const CONTROL = names("signal", "onProgress", "onWarning");
-const INPUT = {
-  ...names("set", "from", "to", "onePath", "net", "ports", "stackup", "portPads", "follow"),
-  ...CONTROL,
-};
+const BOARD = names("net", "ports", "stackup", "portPads", "follow");
+const INPUT = { ...names("set", "from", "to", "onePath"), ...BOARD, ...CONTROL };
 const TOPOLOGY = names("paths", "pairs");
 const ENGINE = names("engine", "compatibility", "ngspice", "timeout", "onDeck");
 const FIT = names("tolerance", "edge", "maxOrder", "delay", "passivity", "dc", "weighting", "measure");
@@ -86,6 +86,8 @@ export const com = checked(margins.com, {
   ...INPUT,
 });
 export const ibis = checked(buffers.ibis, names("model", "role", "corner", "name"));
+export const nets = checked(boards.nets, names("net"));
+export const extract = checked(extracting.extract, { ...names("output", "set"), ...BOARD });
 export const study = checked(studying.study, {
   ...names("output", "merge", "workers", "restart", "set", "from", "to"),
   ...ENGINE,
