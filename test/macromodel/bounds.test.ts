@@ -2,7 +2,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import type { Rational } from "../../src/macromodel/model/model.js";
-import { tailBound } from "../../src/macromodel/passivity/proof.js";
+import { envelopeBound, isBelowOne, tailBound } from "../../src/macromodel/passivity/proof.js";
 import { choose, DEGREE, expand, expandable } from "../../src/macromodel/passivity/taylor.js";
 import { abs, add, type Complex, complex, div, mul, polar, sub, times } from "../../src/numeric/complex.js";
 import { linspace, logspace, range } from "../../src/numeric/grid.js";
@@ -89,6 +89,13 @@ describe("the Taylor remainder", () => {
     const { remainder } = expand(expandable(onePort([complex(-0.1)], [1, 0])), 0, 0.11);
     expect(Number.isFinite(remainder)).toBe(false);
   });
+});
+
+test("the proof counts the remainder, where the polynomial alone would stay below 1", () => {
+  // |S| is peak / 2ω, and its polynomial on 0.5 to 1.5 falls short of the peak by one part in 256.
+  const withPeak = (peak: number) => expandable(onePort([complex(-1e-6)], [5e5 * peak, 0]));
+  expect([0.99, 1.002].map((peak) => isBelowOne(withPeak(peak), 1, 0.5))).toEqual([true, false]);
+  expect(envelopeBound([withPeak(0.3), withPeak(0.7)], 1, 0.5)).toBeCloseTo(1, 6);
 });
 
 describe("the tail", () => {

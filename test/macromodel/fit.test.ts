@@ -41,7 +41,10 @@ describe("order", () => {
   test("a constant needs no pole, and nothing needs nothing", async () => {
     for (const through of [0.5, 1, 0])
       expect(
-        await fit(networkOf(band, () => [zero, complex(through), complex(through), zero])),
+        await fit(
+          networkOf(band, () => [zero, complex(through), complex(through), zero]),
+          { measure: "scattering" },
+        ),
       ).toMatchObject({ order: 0, passive: true, toleranceMet: true });
   });
 

@@ -1,7 +1,8 @@
 /** A stop band's depth, the held-out error, and the causes that a miss is put down to. */
 import { describe, expect, test } from "vitest";
+import { better, type Candidate } from "../../src/macromodel/fit/candidate.js";
 import { fitNetwork } from "../../src/macromodel/fit/fit.js";
-import { heldOutError } from "../../src/macromodel/fit/held-out.js";
+import { pressOf } from "../../src/macromodel/fit/held-out.js";
 import { solveCoefficients } from "../../src/macromodel/fit/least-squares.js";
 import { misfitOf, residualOf } from "../../src/macromodel/fit/misfit.js";
 import { makeProblem } from "../../src/macromodel/fit/problem.js";
@@ -11,6 +12,7 @@ import { decibels, type Network, sampleAt, sParameter } from "../../src/network/
 import { add, complex, div, polar, times } from "../../src/numeric/complex.js";
 import { linspace, quantile, range, sum } from "../../src/numeric/grid.js";
 import { maxAbs } from "../../src/numeric/matrix.js";
+import { seededRandom } from "../../src/numeric/random.js";
 import { attenuator, bandPass, cascade, line, sweepOf } from "../cases/two-ports.js";
 import { codesOf, failureOf } from "../support/environment.js";
 import { networkOf } from "../support/lines.js";
@@ -18,6 +20,24 @@ import { expectWithin } from "../support/numbers.js";
 
 const band = linspace(1e7, 4e9, 300);
 const lowPass = (f: number) => div(complex(0.8), complex(1, f / 1e9));
+
+describe("of two candidates, the better is", () => {
+  const candidate = (rms: number, cost: number, delay = 0): Candidate =>
+    ({ rms, max: 4 * rms, cost, found: { trial: { shape: { delays: [[delay]] } } } }) as unknown as Candidate;
+
+  test.each([
+    ["the one that meets the tolerance, at any cost", candidate(4e-4, 100), candidate(6e-4, 1)],
+    ["the cheaper, if both do", candidate(4e-4, 1), candidate(1e-5, 2)],
+    ["the more accurate of one form, if neither does", candidate(0.0099, 2), candidate(0.01, 1)],
+    ["a dearer plain model that is 15 % closer", candidate(0.0085, 2), candidate(0.01, 1, 9)],
+    ["a cheaper one with delays, if it is only 5 %", candidate(0.01, 1, 9), candidate(0.0095, 2)],
+    ["a dearer one with delays that more than halves the error", candidate(0.004, 2, 9), candidate(0.01, 1)],
+    ["a cheaper plain one, if it does not", candidate(0.01, 1), candidate(0.006, 2, 9)],
+  ])("%s", (_name, winner, loser) => {
+    expect(better(winner, loser, 2e-3)).toBe(winner);
+    expect(better(loser, winner, 2e-3)).toBe(winner);
+  });
+});
 
 describe("a stop band", () => {
   const filter = cascade(line(48, 2e-10), bandPass(5, 200), line(52, 2e-10));
@@ -73,8 +93,18 @@ describe("the held-out error", () => {
       return sum(data.filter((_, at) => (at >> 1) % 30 === k).map((x) => x * x));
     });
     const trial = trialOf(problem, shape);
-    expectWithin(heldOutError(trial), Math.sqrt(sum(squares) / 120), 1e-3);
-    expect(heldOutError(trial)).toBeGreaterThan(1.2 * trial.rms);
+    expectWithin(pressOf(trial), Math.sqrt(sum(squares) / 120), 1e-7);
+    expect(pressOf(trial)).toBeGreaterThan(1.2 * trial.rms);
+  });
+
+  test("stops the order on a few noisy samples, whose own error would go on falling", async () => {
+    for (const seed of range(8)) {
+      const random = seededRandom(seed);
+      const data = networkOf(linspace(1e7, 4e9, 24), (f: number) => [
+        add(lowPass(f), polar(0.01, 7 * random())),
+      ]);
+      expect((await fitNetwork(data)).order).toBeLessThanOrEqual(3);
+    }
   });
 
   test("rests on errors that are the same with an emphasis of 1 as with none", () => {

@@ -1,10 +1,13 @@
 /** Fits of real files, which are not part of the repository. Without them these tests are skipped. */
 import { describe, expect, test } from "vitest";
-import { evaluateModel, fit, readTouchstone } from "../../src/index.js";
+import { evaluateModel, fit, readTouchstone, sParameter } from "../../src/index.js";
+import { abs } from "../../src/numeric/complex.js";
+import { linspace } from "../../src/numeric/grid.js";
 import { largestDistance } from "../../src/numeric/complex-matrix.js";
 import {
   acCoupled,
   attenuatorError,
+  CHANNELS,
   elementsOf,
   longPairErrors,
   NETWORKS,
@@ -66,6 +69,10 @@ describe.skipIf(!hasShared)("with no options", () => {
     expect(await attenuatorError(component("attenuator_10dB.s2p"))).toBeLessThan(5e-3);
   });
 
+  test("and is not given a pole for each sample", async () => {
+    expect((await fit(component("attenuator_10dB.s2p"))).order).toBeLessThan(100);
+  });
+
   test("a SAW filter keeps its stop band", async () => {
     expect(await stopBandError(component("saw_filter.s2p"))).toBeLessThan(0.2);
   });
@@ -75,6 +82,13 @@ describe.skipIf(!hasShared)("with no options", () => {
     expect(atDc).toBeLessThan(1e-6);
     expect(Math.abs(passed - 0.985)).toBeLessThan(1e-3);
     expect(Math.abs(height - 0.338)).toBeLessThan(1e-3);
+  });
+
+  test("a channel sized for an edge is small, and does not swing between DC and its first sample", async () => {
+    const { model, accepted } = await fit(shared("channels", `${CHANNELS[0]}.s4p.gz`), { edge: 2e-11 });
+    expect([accepted, elementsOf(model) < 2800]).toEqual([true, true]);
+    const sizes = sParameter(evaluateModel(model, linspace(0, 1e7, 41)), 2, 1).map(abs);
+    expect(Math.max(...sizes) - Math.min(...sizes)).toBeLessThan(7e-3);
   });
 
   test("a cable from a one-path analyser shows its open end", async () => {

@@ -6,11 +6,13 @@
  * hat matrix, for the real and the imaginary part. This is the PRESS of Allen, Technometrics 16(1), 1974.
  */
 import { solveLower } from "../../numeric/factor.js";
+import { orderOf } from "../../numeric/fractions.js";
+import { sum } from "../../numeric/grid.js";
 import { row } from "../../numeric/matrix.js";
 import { basisAt } from "../model/basis.js";
 import { emphasise, residualOf } from "./misfit.js";
 import { samplesOf } from "./problem.js";
-import type { Trial } from "./trial.js";
+import { functionsOf, type Trial } from "./trial.js";
 
 /** Keeps I − H invertible where a sample has a pole to itself, so that one such sample counts 20-fold at most. */
 const MOST_LEVERAGE = 0.95;
@@ -40,7 +42,7 @@ function leveragesOf({ fitted, shape, groups }: Trial, g: number): Float64Array 
 }
 
 /** The rms error with each sample left out in turn, but for the first and the last, which lie between no others. */
-export function heldOutError(trial: Trial): number {
+export function pressOf(trial: Trial): number {
   const { fitted, profile, rms } = trial;
   if (fitted.omegas.length < FEW_FITTED * profile.length) return rms;
   let added = 0;
@@ -61,4 +63,14 @@ export function heldOutError(trial: Trial): number {
     });
   });
   return Math.sqrt(rms * rms + added / (profile.length * fitted.ports ** 2));
+}
+
+/**
+ * The poles were placed with every sample in view, which leaving one out of the coefficients does not undo. They are
+ * allowed for by their number, as in generalised cross-validation (Golub, Heath and Wahba, Technometrics 21(2), 1979).
+ */
+export function heldOutError(trial: Trial): number {
+  const entries = sum(trial.fitted.groups.map((group) => group.entries.length));
+  const spareEquations = entries * Math.max(1, 2 * trial.profile.length - functionsOf(trial));
+  return pressOf(trial) / (1 - Math.min(MOST_LEVERAGE, orderOf(trial.shape.poles) / spareEquations));
 }

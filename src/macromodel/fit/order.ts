@@ -51,8 +51,8 @@ const PATIENCE = { early: 3, late: 1, earlyOrder: 24 };
 const INSIST = { reach: 3, growth: 4 };
 /** Above this rms error, a model is too far from the data to have overfitted it. */
 const UNFITTED = 0.1;
-/** A trial whose held-out error is this many times the least has overfitted, and is passed over. */
-const OVERFITTED = 1.1;
+/** A trial has overfitted if its held-out error is so many times the least of the `others`, and so many times its `own` error. */
+const OVERFITTED = { others: 1.1, own: 1.3 };
 /** Short of the aim, the smallest model whose errors are within these factors of the best one's is kept. */
 const SLACK = { rms: 1.05, max: 1.5 };
 /** Trimming ends within `share` of the lowest order, and 1 % more for each so many functions, as each fit takes longer. */
@@ -111,6 +111,9 @@ function grow(problem: Problem, last: Trial, { aim, maxOrder, clean }: Search): 
 
 const leastHeldOut = (trials: readonly Judged[]): number => Math.min(...trials.map(({ heldOut }) => heldOut));
 
+const isOverfitted = (trial: Judged, others: readonly Judged[]): boolean =>
+  trial.heldOut > OVERFITTED.others * leastHeldOut(others) && trial.heldOut > OVERFITTED.own * trial.rms;
+
 /** What the step to `next` counts towards giving up: 0 if it made progress. */
 function stallOf(earlier: readonly Judged[], next: Judged, { clean }: Search): number {
   const order = sizeOf(earlier[earlier.length - 1]);
@@ -119,6 +122,7 @@ function stallOf(earlier: readonly Judged[], next: Judged, { clean }: Search): n
   if (!leavesCausalPart(next)) return STALL.full;
   // A long line gains little until the order is nearly enough.
   if (next.rms > ROUGH) return 0;
+  if (isOverfitted(next, earlier)) return STALL.full;
   return clean ? STALL.causalAndClean : STALL.causal;
 }
 
@@ -148,13 +152,15 @@ export async function searchOrder(problem: Problem, search: Search): Promise<Fou
   const orderBefore = (k: number): number => (k > 0 ? sizeOf(trials[k - 1]) : 0);
   const last = trials.length - 1;
   const meetsAim = (trial: Trial): boolean => shortfall(trial, search.aim) <= 1;
-  if (meetsAim(trials[last])) {
+  const hasOverfitted = !search.insist && isOverfitted(trials[last], trials);
+  if (meetsAim(trials[last]) && !hasOverfitted) {
     const failing = Math.floor(FROM_ABOVE * orderBefore(last)) - 1;
     return { trial: await trimOrder(problem, trials[last], failing, meetsAim, search), stop: "tolerance" };
   }
-  const sound = trials.filter(({ heldOut }) => heldOut <= OVERFITTED * leastHeldOut(trials));
-  const best = (stalled ? sound : trials).reduce((a, b) => (b.rms < a.rms ? b : a));
-  if (stalled) {
+  const sound = trials.filter(({ heldOut }) => heldOut <= OVERFITTED.others * leastHeldOut(trials));
+  const isAtFloor = stalled || hasOverfitted;
+  const best = (isAtFloor ? sound : trials).reduce((a, b) => (b.rms < a.rms ? b : a));
+  if (isAtFloor) {
     const isNearBest = ({ rms, max }: Trial): boolean =>
       rms <= SLACK.rms * best.rms && max <= SLACK.max * best.max;
     const first = trials.findIndex(isNearBest);

@@ -91,7 +91,7 @@ function directGain({ ports, poles, delays, coefficients }: Rational): number {
 }
 
 /** Whatever the delays' phases, the terms' norms add up to a bound on ‖S‖, and that one has no ripple to follow. */
-function envelopeBound(terms: readonly Expandable[], centre: number, half: number): number {
+export function envelopeBound(terms: readonly Expandable[], centre: number, half: number): number {
   const bounds = terms.map((term) => {
     const { pairs, remainder } = expand(term, centre, half);
     return remainder + Math.max(...spectralNorms(term.ports, pairs));
@@ -99,11 +99,16 @@ function envelopeBound(terms: readonly Expandable[], centre: number, half: numbe
   return sum(bounds);
 }
 
+/** Whether ‖S‖ < 1 can be proved on centre ± half in one piece. */
+export function isBelowOne(model: Expandable, centre: number, half: number): boolean {
+  const { pairs, remainder } = expand(model, centre, half);
+  return staysBelow(pairs, model.ports, 1 - remainder);
+}
+
 /** Halves an interval that starts at `omega` until the bound holds on it, or its centre turns out to be a violation. */
 function bisect(model: Expandable, omega: number, first: number): { half: number; holds: boolean } {
   for (let half = first; ; half /= 2) {
-    const { pairs, remainder } = expand(model, omega + half, half);
-    if (staysBelow(pairs, model.ports, 1 - remainder)) return { half, holds: true };
+    if (isBelowOne(model, omega + half, half)) return { half, holds: true };
     if (!(gainsAt(model, [omega + half])[0] < BELOW_ONE && half > NARROWEST * widestAt(model, omega)))
       return { half, holds: false };
   }
