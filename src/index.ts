@@ -15,20 +15,22 @@ export {
   calibrate,
   check,
   com,
+  extract,
   eye,
   fit,
   formatSubcircuit,
   formatTouchstone,
   ibis,
   info,
+  nets,
   rlgc,
   solve,
   step,
   study,
   tdr,
 } from "./workflow/library.js";
-export { extract, type ExtractOptions, type ExtractResult } from "./workflow/extract.js";
-export { nets, type NetsResult } from "./workflow/board-file.js";
+export type { ExtractOptions, ExtractResult } from "./workflow/extract.js";
+export type { NetsResult } from "./workflow/board-file.js";
 export type { BuildOptions, BuildResult } from "./workflow/build.js";
 export type { CalibrateOptions, CalibrateResult } from "./workflow/calibrate.js";
 export type { ChannelOptions } from "./workflow/channel.js";

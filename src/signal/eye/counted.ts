@@ -14,6 +14,12 @@ interface Traffic extends Omit<Capture, "values"> {
   readonly amplitudes: readonly Float64Array[];
 }
 
+function amplitudesOf(symbols: Uint8Array, levels: number): Float64Array {
+  const amplitudes = new Float64Array(symbols.length);
+  for (let k = 0; k < symbols.length; k++) amplitudes[k] = symbols[k] / (levels - 1) - 0.5;
+  return amplitudes;
+}
+
 /** Symbols are measured once the channel is full of earlier ones, and the run goes on until the last has arrived. */
 function trafficOf(
   pulses: readonly PulseResponse[],
@@ -24,7 +30,7 @@ function trafficOf(
   const intervals = first + measured + Math.ceil(centre / SAMPLES) + 2;
   const sent = Array.from({ length: lanes }, (_, lane) => symbolsOf(prbs, levels, intervals, lane));
   return {
-    amplitudes: sent.map((own) => new Float64Array(own).map((symbol) => symbol / (levels - 1) - 0.5)),
+    amplitudes: sent.map((own) => amplitudesOf(own, levels)),
     symbols: sent[0].slice(0, first + measured).map((symbol) => (sign > 0 ? symbol : levels - 1 - symbol)),
     levels,
     first,
@@ -41,6 +47,16 @@ async function simulateTraffic(
   const levels = amplitudes.map((own) => applyTaps(own, ffe).map((value) => value + 0.5));
   const { values, warnings } = await runEveryBit(lanes, levels);
   return { values: ctle ? applyCtle(values, interval / SAMPLES, ctle) : values, warnings };
+}
+
+/** Held weakly, so that it lasts only while eyes follow each other. */
+let spare: WeakRef<Float64Array> | undefined;
+
+/** Room for a waveform, good until the next call. Fresh room for each eye of a study costs a sixth of its time. */
+function workspace(length: number): Float64Array {
+  let room = spare?.deref();
+  if (!room || room.length < length) spare = new WeakRef((room = new Float64Array(Math.ceil(1.02 * length))));
+  return room.subarray(0, length);
 }
 
 export interface Pattern {
@@ -64,10 +80,15 @@ export async function countedEye(
   );
   const traffic = trafficOf(pulses, { ...pattern, lanes: lanes.driven.length });
   const run = pattern.isRun ? await simulateTraffic(lanes, traffic, settings) : undefined;
-  const values = run?.values ?? new Float64Array(traffic.amplitudes[0].length * SAMPLES).fill(pattern.middle);
-  if (!run) pulses.forEach((pulse, lane) => superpose(values, pulse, traffic.amplitudes[lane]));
-  if (feedback) superpose(values, scalePulse(feedback, sign), traffic.amplitudes[0]);
-  const capture = { ...traffic, values };
-  const { eyes, middle } = measureEyes(capture, pattern.mask);
-  return { eyes, density: lazily(() => densityOf(capture, middle)), warnings: run?.warnings ?? [] };
+  const capture = (): Capture => {
+    const values = workspace(traffic.amplitudes[0].length * SAMPLES);
+    if (run) values.set(run.values);
+    else values.fill(pattern.middle);
+    if (!run) pulses.forEach((pulse, lane) => superpose(values, pulse, traffic.amplitudes[lane]));
+    if (feedback) superpose(values, scalePulse(feedback, sign), traffic.amplitudes[0]);
+    return { ...traffic, values };
+  };
+  const { eyes, middle } = measureEyes(capture(), pattern.mask);
+  const density = lazily(() => densityOf(capture(), middle));
+  return { eyes, density, warnings: run?.warnings ?? [] };
 }

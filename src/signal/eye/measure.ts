@@ -77,15 +77,20 @@ function rmsJitterOf(
   threshold: number,
   phase: number,
 ): number {
-  let [count, total, square] = [0, 0, 0];
+  let count = 0;
+  let total = 0;
+  let square = 0;
   for (let k = first + 1; k < symbols.length; k++) {
     if (symbols[k] > eye === symbols[k - 1] > eye) continue;
     const start = centre + (k - 2) * SAMPLES + phase;
     let at = start;
-    while (at < start + SAMPLES && values[at] > threshold === values[at + 1] > threshold) at++;
+    const isAbove = values[start] > threshold;
+    while (at < start + SAMPLES && values[at + 1] > threshold === isAbove) at++;
     if (at === start + SAMPLES) continue;
     const time = at - start + (threshold - values[at]) / (values[at + 1] - values[at]);
-    [count, total, square] = [count + 1, total + time, square + time * time];
+    count++;
+    total += time;
+    square += time * time;
   }
   return count > 0 ? Math.sqrt(Math.max(0, square / count - (total / count) ** 2)) : 0;
 }
@@ -125,9 +130,8 @@ function envelopesOf({ values, symbols, levels, first, centre }: Capture): {
 } {
   const width = SAMPLES + 1;
   // The first and last measured symbols pair with an extra level that stands for none.
-  const [least, most] = [Infinity, -Infinity].map((start) =>
-    new Float64Array((levels + 1) ** 2 * width).fill(start),
-  );
+  const least = new Float64Array((levels + 1) ** 2 * width).fill(Infinity);
+  const most = new Float64Array(least.length).fill(-Infinity);
   const rowOf = (earlier: number, later: number): number => (earlier * (levels + 1) + later) * width;
   for (let k = first - 1; k < symbols.length; k++) {
     const row = rowOf(k < first ? levels : symbols[k], k + 1 < symbols.length ? symbols[k + 1] : levels);
@@ -151,7 +155,8 @@ function envelopesOf({ values, symbols, levels, first, centre }: Capture): {
 }
 
 function meanOf({ values, symbols, first, centre }: Capture, level: number, phase: number): number {
-  let [total, count] = [0, 0];
+  let total = 0;
+  let count = 0;
   for (let k = first; k < symbols.length; k++) {
     if (symbols[k] !== level) continue;
     total += values[centre + (k - 1) * SAMPLES + phase];
