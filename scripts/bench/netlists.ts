@@ -1,6 +1,6 @@
 /** Subcircuits as a user gets them: written by the command, and run in a plain deck. */
 import { spawnSync } from "node:child_process";
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { blocks, error, figure, table } from "../support/markdown.js";
 import { type Context, dataFile, Unavailable } from "../support/page.js";
@@ -12,6 +12,11 @@ interface Fit {
   readonly elements: number;
   readonly maxError: number;
   readonly passive: boolean;
+}
+
+interface Run {
+  readonly seconds: number;
+  readonly steps: number;
 }
 
 interface Deck {
@@ -28,12 +33,8 @@ async function fitTo(netlist: string, source: string, flags: string[] = [], root
     .json;
 }
 
-/** A 1 V edge into port 1. The time is ngspice's whole process. */
-async function runDeck(
-  netlist: string,
-  ports: number,
-  deck: Deck,
-): Promise<{ seconds: number; steps: number }> {
+/** A 1 V edge into port 1. */
+async function runDeck(netlist: string, ports: number, deck: Deck): Promise<Run> {
   const nodes = Array.from({ length: ports }, (_, i) => `p${i + 1}`);
   const cards = [
     "* plain deck",
@@ -46,11 +47,16 @@ async function runDeck(
     ".end\n",
   ];
   writeFileSync(`${netlist}.deck`, cards.join("\n"));
-  const run = () => spawnSync("ngspice", ["-b", `${netlist}.deck`], { encoding: "utf8", maxBuffer: 2 ** 28 });
+  return runNgspice(`${netlist}.deck`);
+}
+
+/** The time is ngspice's whole process. */
+async function runNgspice(deck: string, ...flags: string[]): Promise<Run> {
+  const run = () => spawnSync("ngspice", ["-b", ...flags, deck], { encoding: "utf8", maxBuffer: 2 ** 28 });
   const [{ seconds, result }] = await race([run], 1);
   if (result.error) throw new Unavailable("there is no ngspice");
   const rows = /No\. of Data Rows : (\d+)/.exec(result.stdout);
-  if (!rows) throw new Error(`ngspice failed on ${netlist}: ${result.stderr}`);
+  if (!rows) throw new Error(`ngspice failed on ${deck}: ${result.stderr}`);
   return { seconds, steps: Number(rows[1]) };
 }
 
@@ -77,32 +83,38 @@ async function lines(context: Context): Promise<string> {
 
 async function openBus(context: Context): Promise<string> {
   const source = dataFile(context, "faults", "bus-uniform.yaml");
-  const [old, generic, dialect] = ["old", "generic", "dialect"].map((name) =>
-    join(context.scratch, `${name}.cir`),
-  );
-  await fitTo(old, source, [], builtRelease());
-  await fitTo(generic, source);
-  await fitTo(dialect, source, ["--simulator", "ngspice"]);
-  const [, step, rise] = /at most (\S+) ps, for an edge of (\S+) ps/
-    .exec(readFileSync(dialect, "utf8"))!
-    .map(Number);
-  const deck = { rise: rise * 1e-12, step: 2e-12, stop: 1e-8, load: 1e9 };
-  const runs = [
-    [RELEASE, old, deck],
-    ["generic", generic, deck],
-    ["ngspice", dialect, deck],
-    ["ngspice, at the header's step", dialect, { ...deck, step: step * 1e-12 }],
-  ] as const;
-  const rows = [];
-  let slowest;
-  for (const [title, netlist, own] of runs) {
-    const { seconds } = await runDeck(netlist, 16, own);
-    slowest ??= seconds;
-    rows.push([title, figure(own.step * 1e12), figure(seconds), figure(slowest / seconds)]);
-  }
+  const runsOf = async (name: string, flags: string[], root?: string): Promise<Run[]> => {
+    const [netlist, saved, decks, raw] = ["cir", "model.json", "decks", "raw"].map((end) =>
+      join(context.scratch, `${name}.${end}`),
+    );
+    await fitTo(netlist, source, ["--model", saved, ...flags], root);
+    await command(
+      ["step", saved, "--load", "open", "--stop", "4ns", "--engine", "native", "--keep-decks", decks],
+      1,
+      root,
+    );
+    return [
+      await runDeck(netlist, 16, { rise: 1e-10, step: 2e-12, stop: 8e-9, load: 1e9 }),
+      await runNgspice(join(decks, readdirSync(decks)[0]), "-r", raw),
+    ];
+  };
+  const [old, now] = [
+    await runsOf("old", [], builtRelease()),
+    await runsOf("now", ["--simulator", "ngspice"]),
+  ];
+  const titles = [
+    "A plain one, with `.tran 2p 8n 0 2p`",
+    "That of `step --load open --stop 4ns`, each with its own time step",
+  ];
   return blocks(
-    `The bus with its far ends open, for 10 ns after an edge of ${rise} ps:`,
-    table(["Netlist", "Step, ps", "s", "Times faster"], rows),
+    "A step on the uniform bus with open ends:",
+    table(
+      ["Deck", "s", `With ${RELEASE}`, "Times faster"],
+      titles.map((title, k) => [
+        title,
+        ...[now[k].seconds, old[k].seconds, old[k].seconds / now[k].seconds].map((value) => figure(value)),
+      ]),
+    ),
   );
 }
 

@@ -75,14 +75,18 @@ function blockTimes({ joined, references }: Macromodel): number[] {
   });
 }
 
-/**
- * About when a response is over, in seconds. Modes are matched at their own impedances, so a line in its modes is given
- * the time for one echo from its far end.
- */
+/** A matched mode has died away after this many times its last delay. Slow poles that seem to outlast it cancel. */
+const DELAYS_OF_A_MODE = 3;
+
+/** Modes are matched at their own impedances, so they are given the time for one more flight, as an echo. */
+function memoryOfMode(group: Macromodel): number {
+  const delays = delaysOfModel(group);
+  if (delays.length === 0) return memoryOfPoles(group);
+  return delays[0] + Math.min(memoryOfPoles(group), DELAYS_OF_A_MODE * delays[delays.length - 1]);
+}
+
+/** About when a response is over, in seconds. */
 export function memoryOf(model: Macromodel): number {
   if (model.joined) return sum(blockTimes(model));
-  if (!model.modal) return memoryOfPoles(model);
-  return Math.max(
-    ...model.modal.groups.map((group) => memoryOfPoles(group) + (group.delays.find(Boolean) ?? 0)),
-  );
+  return model.modal ? Math.max(...model.modal.groups.map(memoryOfMode)) : memoryOfPoles(model);
 }
