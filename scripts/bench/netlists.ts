@@ -125,19 +125,21 @@ async function channels(context: Context): Promise<string> {
   const [netlist, saved] = ["channel.cir", "channel.model.json"].map((name) => join(context.scratch, name));
   const rowOf = async (title: string, flags: string, { elements }: Fit) => {
     const { seconds, steps } = await runDeck(netlist, 4, CHANNEL_DECK);
-    return [title, `\`${flags}\``, elements, figure(steps / NOMINAL_STEPS), figure(seconds)];
+    return [title, `\`${flags}\``, elements, (steps / NOMINAL_STEPS).toFixed(2), figure(seconds)];
   };
   const rows = [];
   for (const file of readdirSync(dataFile(context, "channels")).filter((name) => /thru/i.test(name))) {
     const [source, title] = [dataFile(context, "channels", file), file.replace(/\.s4p.*/, "")];
-    const flags = ["--simulator", "ngspice"];
-    rows.push(
-      await rowOf(title, flags.join(" "), await fitTo(netlist, source, [...flags, "--model", saved])),
-    );
+    const [dialect, edge] = [
+      ["--simulator", "ngspice"],
+      ["--edge", "20ps"],
+    ];
+    const sized = await fitTo(netlist, source, [...dialect, ...edge, "--model", saved]);
+    rows.push(await rowOf(title, [...dialect, ...edge].join(" "), sized));
+    // The other netlists take minutes on the larger channels.
     if (!title.startsWith("TEC")) continue;
-    rows.push(await rowOf(title, "--simulator generic", await fitTo(netlist, saved)));
-    flags.push("--edge", "20ps");
-    rows.push(await rowOf(title, flags.join(" "), await fitTo(netlist, source, flags)));
+    rows.push(await rowOf(title, edge.join(" "), await fitTo(netlist, saved)));
+    rows.push(await rowOf(title, dialect.join(" "), await fitTo(netlist, source, dialect)));
   }
   return table(["Channel", "Flags", "Elements", "Steps over the nominal", "s"], rows);
 }
