@@ -9,7 +9,7 @@ import { blocks, figure, percent, table } from "../support/markdown.js";
 import { inRepo } from "../support/paths.js";
 import { race } from "../support/timing.js";
 
-const BITS = Number(process.env.BITS ?? 1000);
+const BITS = 1000;
 const DQ = `${inRepo("models/ibis/ddr.ibs")}:DQ3`;
 const OPTIONS = {
   port: 4,

@@ -49,7 +49,7 @@ const STEPS = { leastInEdge: 10, mostInTurn: 250, leastInRun: 50 };
  * Steps in a buffer's steepest edge: in ngspice, which has the timers of its subcircuit to follow; and in the direct
  * engine, for each that a ramp with sharp corners takes.
  */
-const BUFFER_STEPS = { ngspice: 20, direct: 1 / 3 };
+const BUFFER_STEPS = { ngspice: 20, direct: 1 / 2 };
 /** In edges: the shortest run, and the longest unless the user asks or the channel's round trip needs it. */
 const EDGES = { least: 12, most: 12_000 };
 /** An unsettled run ends at so many times its first length. */

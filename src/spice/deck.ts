@@ -5,6 +5,7 @@ import { emptyNetwork, type Network, STANDARD_REFERENCE, standardReferences } fr
 import { linspace, range } from "../numeric/grid.js";
 import type { BufferEnd, Corners, End, Simulated, Subcircuit, Transient } from "../transient/simulator.js";
 import { bufferCircuit } from "./buffer.js";
+import { clockCards } from "./clock.js";
 import { behaviourArguments, type EngineOptions, runNgspice } from "./runner.js";
 import { isolate, type Scoped } from "./scope.js";
 import { NO_BREAKPOINTS, spiceNumber, wrapCard } from "./subcircuit.js";
@@ -116,6 +117,7 @@ export async function runTransient(
       ends.map((_, i) => `p${i + 1}`),
     ),
     ...ends.flatMap((end, i) => cardsOf(scoped, end, i + 1)),
+    ...clockCards(given, step, stop),
     wrapCard([".save", ...nodes.map((node) => `v(${node})`)]),
     `.tran ${spiceNumber(step)} ${spiceNumber(stop)} 0 ${spiceNumber(step)}`,
     ".options noinit",

@@ -4,6 +4,8 @@ import { dampModel } from "../../src/macromodel/model/damp.js";
 import { complex, mul, polar, sqrt, times } from "../../src/numeric/complex.js";
 import { interpolate, linspace, logspace, range } from "../../src/numeric/grid.js";
 import { normalCdf } from "../../src/numeric/random.js";
+import { spectralNorms } from "../../src/numeric/singular.js";
+import { extendBand } from "../../src/transient/data/extend.js";
 import { sampledChannel } from "../../src/transient/data/sampled.js";
 import { modelSpectrum } from "../../src/transient/direct/model-spectrum.js";
 import { directSimulator } from "../../src/transient/direct/simulator.js";
@@ -179,7 +181,27 @@ describe("slow tails", () => {
   });
 });
 
+test("a falling step starts from the DC state", async () => {
+  const { voltages, finalValue } = await step(
+    ladderNetwork([{ kind: "series", R: 25 }], linspace(0, 2e10, 101)),
+    { ...direct, falling: true, load: 75 },
+  );
+  expect([voltages[0][0], voltages[1][0], finalValue]).toEqual(
+    [2 / 3, 1 / 2, 0].map((volts) => expect.closeTo(volts, 4)),
+  );
+});
+
+test.each(range(4))("the band of random ladder %i is extended with no gain", (seed) => {
+  const network = ladderNetwork(randomLadder(seed), linspace(0, 1e10, 401));
+  expect(Math.max(...spectralNorms(2, extendBand(network, 1025)))).toBeLessThan(1 + 1e-9);
+});
+
 describe("faulty data", () => {
+  test("echoes that wrap round an offset grid are not smoothed away by resampling it", () => {
+    const rungs = [{ kind: "line", ohms: 120, delay: 1e-9 }];
+    expect(sampledChannel(ladderNetwork(rungs, linspace(3e5, 2e10, 101)))).toBeUndefined();
+  });
+
   test("a wrong lowest sample is replaced, with a warning", async () => {
     const network = ladderNetwork(randomLadder(2), GRIDS["even, without DC"]);
     const sound = await step(network, { ...direct, ...RANDOM_STEP });

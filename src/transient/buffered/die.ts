@@ -25,7 +25,8 @@ class Cursor {
   }
 }
 
-function crossingsOf(corners: Corners): number[] {
+/** The times at which a logic input switches. */
+export function crossingsOf(corners: Corners): number[] {
   return corners.slice(1).flatMap(([t1, v1], k) => {
     const [t0, v0] = corners[k];
     return v0 > THRESHOLD === v1 > THRESHOLD ? [] : [t0 + ((t1 - t0) * (THRESHOLD - v0)) / (v1 - v0)];

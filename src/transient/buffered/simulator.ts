@@ -21,7 +21,7 @@ import { type StepResponse, stepResponses } from "./responses.js";
 /** The most samples of all sources and probes that a run may hold: 400 MB of them. */
 const MOST_VALUES = 5e7;
 /** The distant past is summed every so many periods of the band's top, and at least every so many steps. */
-const STRIDE = { turns: 0.22, most: 4 };
+const STRIDE = { turns: 0.22, most: 6 };
 /** Steps between reports of progress. */
 const BATCH = 4096;
 /** No buffer makes so many volts. Data with gain, between ends that absorb nothing, does. */

@@ -181,13 +181,16 @@ function scatter(pairs: Float64Array, s: Float64Array, offset: number, stride: n
 
 export function impulseSpectrum(impulses: Impulses): Spectrum {
   const { references, top, spacing, lead, entries } = impulses;
+  let dc: Float64Array | undefined;
   return {
     references,
     top,
     reach: 0.5 / spacing,
     mostPoints: Math.min(MOST.points, MOST.entries / entries.length),
     atDc: () =>
-      Float64Array.from(entries.flatMap(({ taps, tails }) => [taps.reduce((a, b) => a + b) + sum(tails), 0])),
+      (dc ??= Float64Array.from(
+        entries.flatMap(({ taps, tails }) => [taps.reduce((a, b) => a + b) + sum(tails), 0]),
+      )),
     periodFor: (least) => spacing * nextPowerOfTwo(Math.max(least / spacing, LEAST_LEADS * lead)),
     along(contour, needed) {
       const n = references.length;
