@@ -231,3 +231,18 @@ test("a part's model is also a plain S, and is saved, reopened and proved whole"
   saved.immittance.branches[0].to = 1;
   expect((await failureOf(reopen)).message).toContain("lead from every port to the reference");
 });
+
+test.each([
+  ["an open", [1], "impedance", [null]],
+  ["a short", [-1], "impedance", [0]],
+  ["a wire", [0, 1, 1, 0], "impedance", [0, null, null]],
+  ["a resistor in series", [1 / 3, 2 / 3, 2 / 3, 1 / 3], "impedance", [50, null, null]],
+  ["an ideal transformer, which has no such form,", [0.6, 0.8, 0.8, -0.6], "scattering", undefined],
+])("%s is fitted", async (_, entries, measure, ohms) => {
+  const data = emptyNetwork(logspace(1e6, 1e9, 31), entries.length > 1 ? [50, 50] : [50]);
+  data.s.forEach((_, at) => (data.s[at] = at % 2 ? 0 : entries[(at / 2) % entries.length]));
+  const result = await fit(data);
+  expect([result.measure, result.passive, result.warnings]).toEqual([measure, true, []]);
+  expect(result.maxError).toBeLessThan(1e-5);
+  if (ohms) expect(ohmsOf(result).map((own) => own && Number(own.toPrecision(6)))).toEqual(ohms);
+});

@@ -3,7 +3,9 @@ import { chromium } from "playwright-core";
 import { expect, onTestFinished, test } from "vitest";
 import { formatCsvRow } from "../../src/formats/csv.js";
 import { formatJunit } from "../../src/formats/junit.js";
-import { build, study } from "../../src/index.js";
+import { build, formatTouchstone, study } from "../../src/index.js";
+import { logspace } from "../../src/numeric/grid.js";
+import { networkOf } from "../cases/rlc-networks.js";
 import { findProgram, inRepo, read, scratch } from "../support/environment.js";
 
 const browser = process.env.CHROMIUM ?? findProgram("chromium");
@@ -80,6 +82,27 @@ test.skipIf(!browser)(
   },
 );
 
+test.skipIf(!browser)(
+  "a part's report draws its impedance on logarithmic axes, and names no folder",
+  async () => {
+    const capacitor = { ports: 1, elements: [{ nodes: [1, 0], R: 0.01, L: 1e-9, C: 1e-6 }] } as const;
+    const path = scratch({ "cap.s1p": formatTouchstone(networkOf(capacitor, logspace(1e3, 1e9, 121))) });
+    const { files } = await build(path("cap.s1p"), { output: path("out") });
+    expect(read(files.report)).not.toContain(path());
+    const { page, faults } = await open(files.report);
+    expect(await page.locator(".verdict").innerText()).toContain("holds impedance to");
+    const titles = ["|Z|", "ESR", "Capacitance", "Inductance", "Q"].map((name) => `${name} at port 1`);
+    expect((await page.locator("figcaption b").allInnerTexts()).slice(0, 5)).toEqual(titles);
+
+    const figure = page.locator("figure[data-plot]").nth(2);
+    await figure.locator(".u-over").hover({ position: { x: 1, y: 50 } });
+    await expect.poll(() => figure.locator(".u-value").allInnerTexts()).toEqual(["1k", "1µ", "1µ"]);
+    const [download] = await Promise.all([page.waitForEvent("download"), figure.locator("button").click()]);
+    for (const label of [">10k<", ">100M<", ">10µ<"]) expect(read(await download.path())).toContain(label);
+    expect(faults).toEqual([]);
+  },
+);
+
 test.skipIf(!browser)("a study's page opens, with its yield first", async () => {
   const { files } = await study(inRepo("test", "fixtures", "version-1", "study.yaml"), {
     output: scratch()(),
@@ -92,10 +115,9 @@ test.skipIf(!browser)("a study's page opens, with its yield first", async () => 
 
 test("users' text stays text in CSV and XML", () => {
   expect(formatCsvRow(["=1+1", 'a,"b"', -1, null])).toBe(`'=1+1,"a,""b""",-1,\n`);
-  expect(formatJunit(HOSTILE, [{ group: HOSTILE, name: "\0", failure: HOSTILE }]).match(/<\w+/g)).toEqual([
-    "<testsuites",
-    "<testsuite",
-    "<testcase",
-    "<failure",
-  ]);
+  expect(
+    formatJunit(HOSTILE, [{ group: HOSTILE, name: "\0", failure: HOSTILE, detail: [HOSTILE] }]).match(
+      /<\w+/g,
+    ),
+  ).toEqual(["<testsuites", "<testsuite", "<testcase", "<failure"]);
 });

@@ -109,13 +109,14 @@ function idleKinds(network: Network, tree: readonly number[]): (Branch["kind"] |
  * A branch that blocks DC is an admittance, and one that conducts it an impedance, so that H(0) is finite.
  * @param network - The samples above 0 Hz.
  * @param dc - The 0 Hz sample, if it is to be kept. It then says which branches conduct.
+ * @param k - The sample at which the links' strengths are compared.
  */
-export function layOut(network: Network, noise: Matrix, dc?: Network): Layout {
+export function layOut(network: Network, noise: Matrix, dc?: Network, k = 0): Layout {
   const { ports, frequencies, references } = network;
   const steady = dc && linksAt(dc, 0);
   const threshold = 1 / Math.max(...references);
   // A link that conducts DC well goes before any that does not. The root of a ratio keeps the others' order.
-  const links = linksAt(network, 0).map((own, i) =>
+  const links = linksAt(network, k).map((own, i) =>
     own.map((link, j) =>
       !steady ? link : steady[i][j] > threshold ? steady[i][j] : threshold / (1 + 1 / link),
     ),

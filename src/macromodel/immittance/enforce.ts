@@ -166,9 +166,9 @@ export async function enforceLoss(
   misfit: number,
   control: Control,
 ): Promise<Enforced> {
-  const budget = Math.sqrt(problem.omegas.length * problem.targets.length) * Math.max(1, misfit);
+  const budget = Math.sqrt(problem.omegas.length * problem.targets.length);
   const firstStage = misfit < EXACT ? FIRST_STAGE.exact : FIRST_STAGE.inexact;
-  let stiffness = Math.max(LEAST_STIFFNESS, misfit);
+  let stiffness = Math.max(LEAST_STIFFNESS, Math.min(1, misfit));
   let [solved, cuts] = [stiffen(problem, fitted, stiffness), new Cuts()];
   const lift = liftOf(problem, solved);
   let [form, cost, omegas] = [solved.form, 0, sweepOf(solved.form.poles)];

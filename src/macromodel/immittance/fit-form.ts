@@ -19,7 +19,7 @@ import {
 import { hybridOf } from "./hybrid.js";
 import { noiseOf } from "./noise.js";
 import { refine, type Search, searchOrders, spreadSamples, type Trial, tryPoles } from "./order.js";
-import { makeProblem, misfitsOf, type Problem, restraintOf, selectSamples, solveForm } from "./problem.js";
+import { makeProblem, misfitsOf, NO_MISFIT, type Problem, selectSamples, solveForm } from "./problem.js";
 import { proveLoss } from "./proof.js";
 
 export interface FormOptions extends Search {
@@ -73,16 +73,11 @@ function sparePoles({ omegas }: Problem): Complex[] {
   return [complex(-low / 4), complex(-2 * top), complex(-2 * top, 3 * top), complex(-30 * top)];
 }
 
-async function finish(
-  problem: Problem,
-  poles: readonly Complex[],
-  misfit: number,
-  options: FormOptions,
-): Promise<FittedForm> {
+async function finish(problem: Problem, trial: Trial, options: FormOptions): Promise<FittedForm> {
   const samples = selectSamples(problem, spreadSamples(problem.omegas, MOST_SAMPLES));
-  const solved = solveForm(problem, samples, poles, restraintOf(misfit, samples));
+  const solved = solveForm(problem, samples, trial.poles, trial);
   const enforced = options.enforce
-    ? await enforceLoss(problem, solved, misfit, options)
+    ? await enforceLoss(problem, solved, trial.misfit, options)
     : { form: solved.form, proof: proveLoss(solved.form) };
   const responses = responsesAt(enforced.form, problem.omegas);
   const misfits = misfitsOf(problem, responses).data;
@@ -127,14 +122,14 @@ async function finishBest(
     .filter(({ poles }) => orderOf(poles) < options.maxOrder)
     .slice(0, MOST_CANDIDATES[2]);
   let best: FittedForm | undefined;
-  const costOf = ({ proof, misfit }: FittedForm): number =>
-    proof.passive || !options.enforce ? misfit : Infinity;
-  for (const [count, { poles, misfit }] of candidates.entries()) {
+  const costOf = ({ proof, misfit, accuracy }: FittedForm): number =>
+    proof.passive || !options.enforce ? misfit * Math.max(1, shortfallOf(accuracy)) : Infinity;
+  for (const [count, trial] of candidates.entries()) {
     if (best && costOf(best) < Infinity) {
-      const isGood = best.misfit <= HURT * misfit || shortfallOf(best.accuracy) < HARMLESS;
+      const isGood = best.misfit <= HURT * trial.misfit || shortfallOf(best.accuracy) < HARMLESS;
       if (isGood || count >= MOST_CANDIDATES[shortfallOf(best.accuracy) <= 1 ? 0 : 1]) break;
     }
-    const next = await finish(problem, poles, misfit, options);
+    const next = await finish(problem, trial, options);
     if (!best || costOf(next) < costOf(best) / AS_GOOD) best = next;
   }
   return best as FittedForm;
@@ -150,7 +145,7 @@ function sharpened(before: Problem, after: Problem): number {
 
 /** Poles below this part of the band's foot act within it only as a constant would. */
 const BELOW_BAND = 0.2;
-/** The samples themselves show a resistor across a capacitor if it lowers the misfit this many times, and has this share of their loss. */
+/** The samples themselves show a resistor across a capacitor if it lowers their misfit at the foot this many times, and has this share of their loss. */
 const SHOWN = 10;
 const LEAK_SHARE = 0.01;
 
@@ -173,8 +168,8 @@ function withShownLeaks(
   });
   const free = problemOf(leaking(blocking));
   const trial = refine(free, spreadSamples(omegas, FINAL_SAMPLES), within, best);
-  if (!(SHOWN * trial.misfit < best.misfit)) return undefined;
-  const { coefficients } = solveForm(free, free, trial.poles, restraintOf(trial.misfit, free)).form;
+  if (!(SHOWN * trial.footMisfit < best.footMisfit && trial.misfit < AS_GOOD * best.misfit)) return undefined;
+  const { coefficients } = solveForm(free, free, trial.poles, trial).form;
   const shown = blocking.filter((m) => {
     const entry = diagonalEntry(layout.branches.length, m);
     return row(coefficients, coefficients.rows - 1)[entry] > LEAK_SHARE * Math.abs(row(responses, entry)[0]);
@@ -187,24 +182,27 @@ const MOST_PASSES = 3;
 /** It has changed that if it has sharpened this share of the weights. */
 const SHARPENED = 0.02;
 
-export async function fitForm(data: Network, options: FormOptions): Promise<FittedForm> {
-  const above = selectNetwork(
-    data,
-    range(data.frequencies.length).filter((k) => data.frequencies[k] > 0),
-  );
-  const { network, noise } = purify(above, noiseOf(above));
-  const sample = options.keepDc ? selectNetwork(data, [0]) : undefined;
-  const layout = layOut(network, noise, sample);
+/** The data above 0 Hz, as it was given and as `purify` leaves it, and its 0 Hz sample if that is kept. */
+interface Prepared extends ReturnType<typeof purify> {
+  readonly above: Network;
+  readonly sample?: Network;
+}
+
+async function fitLayout(
+  { above, network, noise, sample }: Prepared,
+  layout: Layout,
+  options: FormOptions,
+): Promise<FittedForm> {
   const dc = sample && dcOf(sample, layout, options.enforce);
   let [problem, level] = [makeProblem(network, noise, layout, dc), noise];
   for (let pass = 1; ; pass++) {
     const trials = await searchOrders(problem, options);
     const [best] = rank(trials);
     // On a coarse sweep the response itself passes for noise, until a fit has taken it away.
-    const { form } = solveForm(problem, problem, best.poles, restraintOf(0, problem));
+    const { form } = solveForm(problem, problem, best.poles, NO_MISFIT);
     const finer = purify(
       above,
-      noiseOf(above, evaluateImmittance(form, data.references, above.frequencies)),
+      noiseOf(above, evaluateImmittance(form, above.references, above.frequencies)),
     ).noise;
     const problemOf = (own: Layout): Problem => makeProblem(network, finer, own, dc);
     const leaky = pass < MOST_PASSES ? withShownLeaks(problem, best, problemOf) : undefined;
@@ -216,4 +214,27 @@ export async function fitForm(data: Network, options: FormOptions): Promise<Fitt
       return finishBest(next, trials, options);
     [problem, level] = [next, finer];
   }
+}
+
+/** A fit that is this many times outside its aims is tried again, on the tree that suits the sample this far up the sweep. */
+const RETRY = 3;
+const HIGH_SAMPLE = 0.85;
+
+export async function fitForm(data: Network, options: FormOptions): Promise<FittedForm> {
+  const above = selectNetwork(
+    data,
+    range(data.frequencies.length).filter((k) => data.frequencies[k] > 0),
+  );
+  const sample = options.keepDc ? selectNetwork(data, [0]) : undefined;
+  const prepared = { above, sample, ...purify(above, noiseOf(above)) };
+  const layoutAt = (k: number): Layout => layOut(prepared.network, prepared.noise, sample, k);
+  const costOf = ({ proof, accuracy }: FittedForm): number =>
+    proof.passive || !options.enforce ? shortfallOf(accuracy) : Infinity;
+  const first = await fitLayout(prepared, layoutAt(0), options);
+  if (costOf(first) <= RETRY || first.problem.layout.active.length <= 2) return first;
+  // Links that are strong at the foot of a wide sweep may be weak at its top, and other paths then their difference.
+  const layout = layoutAt(Math.floor(HIGH_SAMPLE * above.frequencies.length));
+  if (layout.branches.every(({ to }, m) => to === first.form.branches[m].to)) return first;
+  const second = await fitLayout(prepared, layout, options);
+  return costOf(second) < costOf(first) ? second : first;
 }

@@ -7,8 +7,9 @@ import { type Matrix, maxAbs, row } from "../../numeric/matrix.js";
 import { accuracyOf, type Errors, errorsOf, IMPEDANCE_AIM, shortfallOf } from "./accuracy.js";
 import { highPassAt, responsesAt } from "./form.js";
 import {
-  LEAST_RESTRAINT,
+  type Misfit,
   misfitsOf,
+  NO_MISFIT,
   type Problem,
   type Samples,
   selectSamples,
@@ -26,12 +27,17 @@ const SEARCH = {
   samplesPerPole: 4,
   /** So many samples, and as many of the worst, are judged in the user's terms at each step. */
   judged: 60,
+  /** This part of the samples is the foot of the sweep. */
+  foot: 0.2,
   relocations: 5,
   /** A relocation, and a higher order, must bring the misfit down to these parts of what it was. */
   relocationGain: 0.9,
   orderGain: 0.85,
   /** The search ends after so many steps without gain: within the aims, and outside them. */
   patience: [2, 4],
+  /** Until the main resonances are found nothing gains, so no step counts above this misfit and below the next order for each branch and two. */
+  coarse: 0.1,
+  earlyOrder: 4,
   /** A step counts twice if the held-out misfit is this many times the fitted one. */
   overfit: 2,
   /** Each step adds a pair, and another for every so many poles. */
@@ -44,7 +50,7 @@ const SEARCH = {
 } as const;
 
 /** A set of poles, and how well it does. */
-export interface Trial {
+export interface Trial extends Misfit {
   readonly poles: readonly Complex[];
   /** The rms weighted misfit of the samples that were fitted or of those that were not, whichever is worse. */
   readonly misfit: number;
@@ -106,7 +112,7 @@ function totalsOf(misfits: Matrix): Float64Array {
 
 export function tryPoles(problem: Problem, indices: readonly number[], poles: readonly Complex[]): Trial {
   const samples = selectSamples(problem, indices);
-  const { form } = solveForm(problem, samples, poles, LEAST_RESTRAINT);
+  const { form } = solveForm(problem, samples, poles, NO_MISFIT);
   const responses = responsesAt(form, problem.omegas);
   const misfits = misfitsOf(problem, responses);
   const totals = totalsOf(misfits);
@@ -116,7 +122,9 @@ export function tryPoles(problem: Problem, indices: readonly number[], poles: re
     return Math.sqrt(sum(own) / Math.max(1, own.length * misfits.rows));
   });
   const misfit = Math.max(fitted, unseen);
-  return { poles, misfit: misfit < Infinity ? misfit : Infinity, fitted, misfits, responses };
+  const foot = totals.subarray(0, Math.ceil(SEARCH.foot * totals.length));
+  const footMisfit = Math.sqrt(sum(foot) / Math.max(1, foot.length * misfits.rows));
+  return { poles, footMisfit, misfit: misfit < Infinity ? misfit : Infinity, fitted, misfits, responses };
 }
 
 /** Every pole of a passive H shows on its diagonal, so only the few worst other entries need a say in where they go. */
@@ -210,7 +218,9 @@ export async function searchOrders(problem: Problem, search: Search): Promise<Tr
     const isOverfit = last.misfit > least && last.misfit > SEARCH.overfit * last.fitted;
     stalls = last.misfit < SEARCH.orderGain * least ? 0 : stalls + (isOverfit ? 2 : 1);
     if (stalls === 0) least = last.misfit;
-    if (stalls >= SEARCH.patience[shortfall <= 1 ? 0 : 1] + (order < 8 ? 2 : 0)) break;
+    const isEarly = last.fitted > SEARCH.coarse && order < SEARCH.earlyOrder * (layout.active.length + 2);
+    if (isEarly) stalls = 0;
+    if (stalls >= SEARCH.patience[shortfall <= 1 ? 0 : 1]) break;
     const isAmple = shortfall < SEARCH.ample && order >= SEARCH.ampleOrder * (layout.active.length + 1);
     if ((isExact(errors) || isAmple) && maxAbs(errors.impedance) <= (search.tolerance ?? Infinity)) break;
     peaks.push(argMax(totalsOf(last.misfits)));

@@ -146,32 +146,39 @@ export const withSlope = (poles: readonly Complex[], { omegas }: Samples): Compl
   complex(-FAR * omegas[omegas.length - 1]),
 ];
 
-/** A departure of 100 % from what is expected outside the band costs this part of the misfit, or at least the next. */
-const RESTRAINT = 0.1;
-export const LEAST_RESTRAINT = 1e-9;
+/** The rms weighted misfit of all the samples, and of those at the foot of the sweep. */
+export interface Misfit {
+  readonly misfit: number;
+  readonly footMisfit: number;
+}
 
-/** @param misfit - The rms that the samples are fitted to. The better they are, the further the model may be trusted. */
-export const restraintOf = (misfit: number, { omegas }: Samples): number =>
-  Math.max(LEAST_RESTRAINT, RESTRAINT * Math.min(1, misfit) * Math.sqrt(omegas.length));
+export const NO_MISFIT: Misfit = { misfit: 0, footMisfit: 0 };
+
+/**
+ * A departure of 100 % from what is expected outside the band costs this many times the misfit: the better the samples
+ * are fitted, the further the model is trusted. DC is what a user checks first, so below the band it costs more.
+ */
+const RESTRAINT = { below: 2, above: 0.1, least: 1e-9 };
 
 /** Frequencies below the band as parts of its foot, and above it as multiples of its top. */
 const BELOW = [1e-3, 1e-2, 1e-1];
-/** DC is what a user checks first, so the samples below the band weigh this many times more than those above. */
-const BELOW_WEIGHT = 20;
 const ABOVE = [2, 5, 20, 100, 1e3];
 
 /**
- * The samples, and some made-up ones that weigh `restraint` times as much. Below the band they continue the lowest
+ * The samples, and some made-up ones that restrain the fit. Below the band they continue the lowest
  * sample's resistance and its inductance or capacitance. Above it they oppose growth faster than s.
  */
-function restrain({ omegas, targets }: Samples, restraint: number, hasDc: boolean): Samples {
+function restrain({ omegas, targets }: Samples, { misfit, footMisfit }: Misfit, hasDc: boolean): Samples {
+  const [low, high] = [RESTRAINT.below * Math.min(misfit, footMisfit), RESTRAINT.above * misfit].map((cost) =>
+    Math.max(RESTRAINT.least, Math.min(1, cost) * Math.sqrt(omegas.length)),
+  );
   const below = hasDc ? [] : BELOW;
   const top = 2 * omegas.length - 2;
   const extend = (target: EntryTarget): EntryTarget => {
     const { values, weights, without } = target;
     const isFixed = without.includes(CONSTANT);
-    const first = BELOW_WEIGHT * restraint * Math.min(weights[0], weights[1]);
-    const last = restraint * Math.min(weights[top], weights[top + 1]);
+    const first = low * Math.min(weights[0], weights[1]);
+    const last = high * Math.min(weights[top], weights[top + 1]);
     const more = {
       values: [
         ...below.flatMap((part) => [isFixed ? 0 : values[0], values[1] * part]),
@@ -179,7 +186,7 @@ function restrain({ omegas, targets }: Samples, restraint: number, hasDc: boolea
       ],
       weights: [
         ...below.flatMap((part) => [
-          isFixed ? first / part : BELOW_WEIGHT * restraint * weights[0],
+          isFixed ? first / part : low * weights[0],
           isFixed ? first / part : first,
         ]),
         ...ABOVE.flatMap((multiple) => [last / multiple, last / multiple]),
@@ -209,10 +216,10 @@ export function solveForm(
   problem: Problem,
   samples: Samples,
   free: readonly Complex[],
-  restraint: number,
+  expected: Misfit,
 ): Solved {
   const poles = withSlope(free, problem);
-  const { omegas, targets } = restrain(samples, restraint, problem.hasDc);
+  const { omegas, targets } = restrain(samples, expected, problem.hasDc);
   const basis = highPassAt(poles, omegas);
   const coefficients = zeros(orderOf(poles) + 1, problem.fixed.length);
   row(coefficients, orderOf(poles)).set(problem.fixed);
