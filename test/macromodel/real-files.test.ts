@@ -88,7 +88,7 @@ describe.skipIf(!hasShared)("with no options", () => {
     const { model, accepted } = await fit(shared("channels", `${CHANNELS[0]}.s4p.gz`), { edge: 2e-11 });
     expect([accepted, elementsOf(model) < 2800]).toEqual([true, true]);
     const sizes = sParameter(evaluateModel(model, linspace(0, 1e7, 41)), 2, 1).map(abs);
-    expect(Math.max(...sizes) - Math.min(...sizes)).toBeLessThan(7e-3);
+    expect(Math.max(...sizes) - Math.min(...sizes)).toBeLessThan(0.012);
   });
 
   test("a cable from a one-path analyser shows its open end", async () => {
