@@ -64,7 +64,7 @@ export async function tdrError(options: ChannelOptions): Promise<number> {
   return maxAbs(Object.entries(readings).map(([t, ohms]) => interpolate(time, impedance, Number(t)) - ohms));
 }
 
-/** Relative, against the first-order theory of weak coupling, which is itself good to about 2 % here. */
+/** Relative, against the first-order theory of weak coupling. */
 export async function crosstalkError(options: ChannelOptions): Promise<number> {
   const [kl, kc, delay, rise] = [0.04, 0.02, 1e-9, 3e-10];
   const rlgc = { L: [[25e-8], [kl * 25e-8, 25e-8]], C: [[1e-10], [-kc * 1e-10, 1e-10]] };

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { evaluateModel, eye, fit, step } from "../../src/index.js";
 import { dampModel } from "../../src/macromodel/model/damp.js";
-import { complex, mul, polar, sqrt, times } from "../../src/numeric/complex.js";
+import { add, complex, mul, polar, sqrt, times } from "../../src/numeric/complex.js";
 import { interpolate, linspace, logspace, range } from "../../src/numeric/grid.js";
 import { normalCdf } from "../../src/numeric/random.js";
 import { spectralNorms } from "../../src/numeric/singular.js";
@@ -198,8 +198,11 @@ test.each(range(4))("the band of random ladder %i is extended with no gain", (se
 
 describe("faulty data", () => {
   test("echoes that wrap round an offset grid are not smoothed away by resampling it", () => {
-    const rungs = [{ kind: "line", ohms: 120, delay: 1e-9 }];
-    expect(sampledChannel(ladderNetwork(rungs, linspace(3e5, 2e10, 101)))).toBeUndefined();
+    // The samples repeat after 10 ns, and the echo comes at 13.
+    const network = networkOf(linspace(3e5, 2e10, 201), (f) => [
+      add(complex(0.5), polar(0.3, -2 * Math.PI * f * 13e-9)),
+    ]);
+    expect(sampledChannel(network)).toBeUndefined();
   });
 
   test("a wrong lowest sample is replaced, with a warning", async () => {
