@@ -1,7 +1,5 @@
 /** Channels sized for an edge, against their data. */
 import { fit, readTouchstone } from "../../src/index.js";
-import { selectSamples } from "../../src/network/network.js";
-import { range } from "../../src/numeric/grid.js";
 import { CHANNELS, edgeErrors, elementsOf } from "../../test/cases/fitting.js";
 import { blocks, figure, table } from "../support/markdown.js";
 import { type Context, dataFile } from "../support/page.js";
@@ -12,10 +10,8 @@ export default async function (context: Context): Promise<string> {
   const rows = [];
   for (const name of CHANNELS) {
     const { network } = readTouchstone(dataFile(context, "channels", `${name}.s4p.gz`));
-    const { model, stepError = NaN, warnings } = await fit(network, { edge: EDGE });
-    const skipped = Number(warnings.some(({ code }) => code === "stray-sample"));
-    const sound = selectSamples(network, range(network.frequencies.length).slice(skipped));
-    const { far, near, eye } = await edgeErrors(model, sound, EDGE);
+    const { model, stepError = NaN } = await fit(network, { edge: EDGE });
+    const { far, near, eye } = await edgeErrors(model, network, EDGE);
     rows.push([
       `\`${name}\``,
       elementsOf(model),
@@ -27,7 +23,7 @@ export default async function (context: Context): Promise<string> {
     "Each row is `nutl fit FILE --edge 20ps`, with errors in mV. The first is the fit's own, at any port or pair and within the data's band. " +
       "The others compare `step` and a 25 Gb/s `eye` of the model with those of the data, by the direct engine, and are the worse of a single " +
       "and a differential drive. They include the part of the edge that lies above the data, where model and engine each guess. " +
-      "The last file is taken without its stray first sample.",
+      "Neither follows the last file's stray first sample.",
     table(["File", "Elements", "`stepError`", "Far ends", "Near ends", "Eye height"], rows),
   );
 }
