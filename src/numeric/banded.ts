@@ -13,19 +13,6 @@ export function addToBanded({ width, data }: Banded, i: number, j: number, value
   data[(Math.max(i, j) + 1) * width + Math.min(i, j)] += value;
 }
 
-export function multiplyBanded({ size, width, data }: Banded, x: Float64Array): Float64Array {
-  const y = new Float64Array(size);
-  for (let i = 0; i < size; i++) {
-    const base = (i + 1) * width;
-    y[i] += data[base + i] * x[i];
-    for (let j = Math.max(0, i - width); j < i; j++) {
-      y[i] += data[base + j] * x[j];
-      y[j] += data[base + j] * x[i];
-    }
-  }
-  return y;
-}
-
 /** The Cholesky factor of the positive definite A + shift · diag(d), with its diagonal inverted. */
 export function factorBanded(a: Banded, shift: number, d: Float64Array): Banded {
   const { size, width } = a;

@@ -1,13 +1,7 @@
 import fc from "fast-check";
 import * as math from "mathjs";
 import { expect, test } from "vitest";
-import {
-  addToBanded,
-  bandedZeros,
-  factorBanded,
-  multiplyBanded,
-  solveBanded,
-} from "../../src/numeric/banded.js";
+import { addToBanded, bandedZeros, factorBanded, solveBanded } from "../../src/numeric/banded.js";
 import { complex } from "../../src/numeric/complex.js";
 import { entry, multiplyComplex, solveComplex, tabulateComplex } from "../../src/numeric/complex-matrix.js";
 import {
@@ -158,14 +152,15 @@ test("singular values agree with those of the real form, and triplets rebuild th
   });
 });
 
-test("a banded solve undoes a banded product with a shifted diagonal", () => {
+test("a banded solve undoes a dense product with a shifted diagonal", () => {
   property([40, 6], (random, n, width) => {
     const a = bandedZeros(n, width);
-    for (let i = 0; i < n; i++)
-      for (let j = Math.max(0, i - width); j <= i; j++)
-        addToBanded(a, i, j, i === j ? 2 * width : random() - 0.5);
+    const lower = tabulate(n, n, (i, j) => (i === j ? width : j < i && i - j <= width ? random() - 0.5 : 0));
+    const dense = addTo(transpose(lower), lower);
+    for (const i of range(n))
+      for (let j = Math.max(0, i - width); j <= i; j++) addToBanded(a, i, j, dense.data[i * n + j]);
     const [x, diagonal] = [real(random, 1, n).data, new Float64Array(n).map(random)];
-    const product = multiplyBanded(a, x).map((value, i) => value + 3 * diagonal[i] * x[i]);
+    const product = x.map((value, i) => dot(row(dense, i), x) + 3 * diagonal[i] * value);
     expect(largestGap(solveBanded(factorBanded(a, 3, diagonal), product), x)).toBeLessThan(1e-14);
   });
 });

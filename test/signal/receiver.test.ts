@@ -51,7 +51,7 @@ test("many cursors below the step keep their variance", () => {
   const cursors = range(4000).map((n) => 3e-3 * Math.sin(n));
   const { mass, step } = interferenceOf([cursors], 4, 2e-3);
   const variance = sum(mass.map((own, i) => own * ((i - (mass.length - 1) / 2) * step) ** 2));
-  expectWithin(variance, (5 / 9) * sum(cursors.map((h) => h * h)), 1e-6);
+  expectWithin(variance, (5 / 9) * sum(cursors.map((h) => h * h)), 1e-3);
 });
 
 test("noise, jitter and a DFE give their closed forms", async () => {

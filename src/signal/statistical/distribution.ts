@@ -1,6 +1,7 @@
 /** The distribution of the interference that random symbols leave at a sampler, and its tails under Gaussian noise. */
 import { sum } from "../../numeric/grid.js";
 import { bisect } from "../../numeric/search.js";
+import { dot } from "../../numeric/matrix.js";
 import { normalTail } from "../../numeric/normal-tail.js";
 
 /** Symmetric about zero: mass[i] is the probability of (i − (mass.length − 1) / 2) · step volts. */
@@ -11,8 +12,9 @@ export interface Distribution {
 
 /** Cursors of less than this many steps are too many and too small to tell from Gaussian noise, and count as that. */
 const LEAST_CURSOR = 1;
-/** So do some of up to this many, if the variance would otherwise be overstated. */
+/** So do some of up to this many, if the variance would otherwise be overstated by more than this part. */
 const SMALL_CURSOR = 3;
+const SLACK = 1e-3;
 /** A Gaussian's mass beyond this many deviations is below 1e-23. */
 export const GAUSSIAN_REACH = 10;
 /** Outer bins with less mass are dropped: thousands of them are still far below any error ratio that is asked for. */
@@ -83,7 +85,8 @@ export function interferenceOf(
   const sizes = Float64Array.from(large).sort();
   variance -= sum(sizes.map(excess));
   let first = 0;
-  for (; variance < 0 && sizes[first] < SMALL_CURSOR; first++)
+  const allowed = -SLACK * symbolVariance(levels) * dot(sizes, sizes);
+  for (; variance < allowed && sizes[first] < SMALL_CURSOR; first++)
     variance += symbolVariance(levels) * sizes[first] ** 2 + excess(sizes[first]);
   let mass = gaussianMass(variance);
   for (const size of sizes.subarray(first)) mass = withCursor(mass, size, symbols);
