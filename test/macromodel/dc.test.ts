@@ -110,3 +110,10 @@ describe("a DC block", () => {
     expect(Math.abs(above - through(sweepOf(channel([], delay), [1e4]))[0])).toBeLessThan(8e-3);
   });
 });
+
+test.each([1, 6])("the poles that DC needs count towards a bound of %i on the order", async (maxOrder) => {
+  for (const data of [sweepOf(channel(), withoutDc), sweepOf(channel([capacitor(1e-7)]), withDc)]) {
+    const { order, model } = await fitNetwork(data, { maxOrder });
+    expect([order <= maxOrder, model.passive]).toEqual([true, true]);
+  }
+});

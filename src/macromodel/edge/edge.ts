@@ -45,7 +45,7 @@ function stageFinder({ problem, stages }: Pruned): (limit: number) => number {
 async function finishPruned(job: Job, problem: Problem, found: Found): Promise<Candidate> {
   const { tolerance, omegas } = problem;
   await checkpoint(job.search, "Dropping gains");
-  const anchored = anchorDc(job.plan, problem, found.trial, found.trial.shape);
+  const anchored = anchorDc(job, problem, found.trial, found.trial.shape);
   const prices = Array.from(PRICES, (price) => price * omegas.length * tolerance ** 2);
   const pruned = prune(anchored.problem, solveCoefficients(anchored.problem, anchored.shape), prices);
   const stageFor = stageFinder(pruned);

@@ -1,10 +1,12 @@
 /** Holds a fit to its plan for DC, by samples added below the data and slow poles that can reach them. */
 import { emptyNetwork, type Network, sampleAt } from "../../network/network.js";
 import { type Complex, complex, div } from "../../numeric/complex.js";
+import { orderOf } from "../../numeric/fractions.js";
 import { sortedDistinct } from "../../numeric/grid.js";
 import { maxAbs } from "../../numeric/matrix.js";
 import { sumBasis } from "../model/basis.js";
 import { USUAL_TOLERANCE } from "../model/model.js";
+import type { Job } from "./candidate.js";
 import { type Conductor, type DcPlan, scatteringOfConductors } from "./dc.js";
 import { assemble, type Solution } from "./least-squares.js";
 import { type Problem, type Shape, withSamplesBelow } from "./problem.js";
@@ -78,8 +80,13 @@ function cornersOf(conductors: readonly Conductor[]): number[] {
   return sortedDistinct(logs, SAME_CORNER).map(Math.exp);
 }
 
-/** @param change - By how much the fit's value at DC is to move, apart from any block. */
-function polesFor(plan: DcPlan, poles: readonly Complex[], problem: Problem, change: number): Complex[] {
+/** `change` is how far the fit's value at DC is to move. The corners' poles were set aside from `maxOrder` already. */
+function polesFor(
+  plan: DcPlan,
+  poles: readonly Complex[],
+  problem: Problem,
+  { change, maxOrder }: { change: number; maxOrder: number },
+): Complex[] {
   const corners = plan.kind === "conductors" ? cornersOf(plan.conductors) : [];
   if (corners.length === 0 && change < NO_CHANGE * problem.tolerance) return [...poles];
   const share =
@@ -94,13 +101,13 @@ function polesFor(plan: DcPlan, poles: readonly Complex[], problem: Problem, cha
   const poleNear = (own: readonly Complex[], place: number): boolean =>
     own.some(({ re, im }) => im === 0 && Math.abs(Math.log(-re / place)) <= Math.log(BRIDGE.reach));
   for (const place of [bridge, problem.omegas[0] * BRIDGE.most])
-    if (!poleNear(kept, place)) kept.unshift(complex(-place));
+    if (!poleNear(kept, place) && orderOf(kept) < maxOrder) kept.unshift(complex(-place));
   return [...corners.map((corner) => complex(-corner)), ...kept];
 }
 
 /** The problem and the shape to finish a fit with. They are the given ones if the fit keeps to the plan already. */
 export function anchorDc(
-  plan: DcPlan | undefined,
+  { plan, search }: Job,
   problem: Problem,
   solution: Solution,
   shape: Shape,
@@ -120,6 +127,10 @@ export function anchorDc(
   const change = maxAbs(fitted.map((value, at) => value - below.s[2 * at]));
   return {
     problem: { ...withSamplesBelow(problem, realDc(below, true)), penaliseLate: true },
-    shape: { ...shape, poles: polesFor(plan, shape.poles, problem, change) },
+    shape: { ...shape, poles: polesFor(plan, shape.poles, problem, { change, maxOrder: search.maxOrder }) },
   };
 }
+
+/** How many poles a plan needs for its blocks, which the search must leave room for. */
+export const polesOfBlocks = (plan?: DcPlan): number =>
+  plan?.kind === "conductors" ? cornersOf(plan.conductors).length : 0;

@@ -41,7 +41,7 @@ export async function enforceShape(
 }
 
 async function candidateOf(job: Job, given: Problem, found: Found): Promise<Candidate> {
-  const { problem, shape } = anchorDc(job.plan, given, found.trial, found.spared ?? found.trial.shape);
+  const { problem, shape } = anchorDc(job, given, found.trial, found.spared ?? found.trial.shape);
   const { model, proof } = await enforceShape(job, problem, shape, found);
   const { rms, max, profile } = hasEmphasis(given) ? misfitOfModel(given, model) : errorsOf(model, job.data);
   return { model, proof, rms, max, profile, found, cost: simulationCost(problem, shape) };

@@ -6,6 +6,7 @@ import { largestDistance } from "../../numeric/complex-matrix.js";
 import { orderOf } from "../../numeric/fractions.js";
 import { recordProof } from "../model/claim.js";
 import { evaluateModel, type Macromodel } from "../model/model.js";
+import { polesOfBlocks } from "./anchor.js";
 import { errorsOf, inHertz, type Job } from "./candidate.js";
 import { planDc } from "./dc.js";
 import { heldOutError } from "./held-out.js";
@@ -60,6 +61,8 @@ export async function fitNetwork(
   const gainLimit = enforce ? GAIN_LIMIT.first : undefined;
   const problem = makeProblem(network, { ...traits, weighting, gainLimit, tolerance });
   const top = highestFrequency(data);
+  // With more poles than samples, a model could do anything between them.
+  const maxOrder = Math.min(options.maxOrder ?? DEFAULT_MAX_ORDER, data.frequencies.length - 1);
   const job: Job = {
     data: trusted,
     enforce,
@@ -70,8 +73,7 @@ export async function fitNetwork(
     search: {
       ...controlOf(options),
       aim: Math.max(FINEST_AIM, tolerance * (enforce ? BEFORE_ENFORCEMENT : 1)),
-      // With more poles than samples, a model could do anything between them.
-      maxOrder: Math.min(options.maxOrder ?? DEFAULT_MAX_ORDER, data.frequencies.length - 1),
+      maxOrder: Math.max(0, maxOrder - polesOfBlocks(plan)),
       insist: options.tolerance !== undefined,
       clean: traits.reciprocal && activity < tolerance,
     },
