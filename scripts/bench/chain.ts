@@ -156,6 +156,7 @@ chain, \`method: "chain"\`, needs no modes and squares a periodic run, so the ga
 the file and checking each slice's matrices take longer than the series itself. \`auto\` takes the chain product on all these lines,
 since they are steps and it is then exact.`,
     "### Ten conductors from their geometry, 500 slices",
+    "Here the cross-section, which every method needs, is timed too.",
     await fromGeometry(),
   );
 }

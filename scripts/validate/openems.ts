@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { solve, sParameter } from "../../src/index.js";
 import { lineFile } from "../../test/support/lines.js";
-import { blocks, figure, table } from "../support/markdown.js";
+import { blocks, table } from "../support/markdown.js";
 import { type Context, Unavailable } from "../support/page.js";
 import { inRepo } from "../support/paths.js";
 
@@ -16,7 +16,12 @@ const FAN = [
   [4, 10.75],
 ].map(([start, end]) => ({ width: WIDTH, length: LENGTH, start, end }));
 
-/** The phase delay of each trace of the fan, without what its two ports add to a straight trace. */
+type Traces = typeof FAN;
+
+/** Each trace of the fan, and then one alone. nutl is exact for that, so it shows the error of openEMS's own mesh. */
+const CASES = [...FAN.map((_, driven) => ({ traces: FAN, driven })), { traces: [FAN[1]], driven: 0 }];
+
+/** The phase delay of each case, without what its two ports add to a straight trace. */
 function fullWaveDelays({ python, scratch }: Context): number[] {
   if (spawnSync(python, ["-c", "import openEMS"]).status !== 0)
     throw new Unavailable(`${python} has no openEMS`);
@@ -25,19 +30,19 @@ function fullWaveDelays({ python, scratch }: Context): number[] {
     driven: 0,
   }));
   const job = join(scratch, "job.json");
-  writeFileSync(
-    job,
-    JSON.stringify({ ...BOARD, runs: [...straight, ...FAN.map((_, driven) => ({ traces: FAN, driven }))] }),
-  );
+  writeFileSync(job, JSON.stringify({ ...BOARD, runs: [...straight, ...CASES] }));
   const { status, stderr } = spawnSync(python, [inRepo("scripts/validate/openems_traces.py"), job, scratch], {
     encoding: "utf8",
   });
   if (status !== 0) throw new Error(`openEMS failed: ${stderr}`);
-  const [whole, half, ...fan]: number[] = JSON.parse(readFileSync(join(scratch, "delays.json"), "utf8"));
-  return fan.map((delay) => delay - (2 * half - whole));
+  const [whole, half, ...cases]: number[] = JSON.parse(readFileSync(join(scratch, "delays.json"), "utf8"));
+  return cases.map((delay) => delay - (2 * half - whole));
 }
 
-async function delaysWith(slant: boolean): Promise<number[]> {
+async function delayOf(
+  { traces, driven }: { traces: Traces; driven: number },
+  slant: boolean,
+): Promise<number> {
   const mm = (value: number): string => `${value} mm`;
   const line = lineFile({
     physics: { slant },
@@ -48,31 +53,40 @@ async function delaysWith(slant: boolean): Promise<number[]> {
     ],
     traces: { width: mm(WIDTH), thickness: "1 um", metal: "ideal" },
     segments: [
-      { length: mm(LENGTH), traces: FAN.map(({ start, end }) => ({ x: { from: mm(start), to: mm(end) } })) },
+      {
+        length: mm(LENGTH),
+        traces: traces.map(({ start, end }) => ({ x: { from: mm(start), to: mm(end) } })),
+      },
     ],
   });
   const { network } = await solve(line, { frequencies: [BOARD.frequency] });
-  return FAN.map((_, i) => {
-    const [{ re, im }] = sParameter(network, FAN.length + i + 1, i + 1);
-    return -Math.atan2(im, re) / (2 * Math.PI * BOARD.frequency);
-  });
+  const [{ re, im }] = sParameter(network, traces.length + driven + 1, driven + 1);
+  return -Math.atan2(im, re) / (2 * Math.PI * BOARD.frequency);
 }
 
 export default async function (context: Context): Promise<string> {
-  const [reference, on, off] = [fullWaveDelays(context), await delaysWith(true), await delaysWith(false)];
-  const rows = FAN.map(({ start, end }, i) => {
+  const rows = [];
+  for (const [i, reference] of fullWaveDelays(context).entries()) {
+    const { traces, driven } = CASES[i];
     const cells = (delay: number): string[] => [
-      figure(1e12 * delay),
-      (100 * (delay / reference[i] - 1)).toFixed(1),
+      (1e12 * delay).toFixed(1),
+      (100 * (delay / reference - 1)).toFixed(1),
     ];
-    const angle = Math.round((Math.atan2(end - start, LENGTH) * 180) / Math.PI);
-    return [`${angle}°`, figure(1e12 * reference[i]), ...cells(on[i]), ...cells(off[i])];
-  });
+    const angle = Math.round((Math.atan2(traces[driven].end - traces[driven].start, LENGTH) * 180) / Math.PI);
+    const [on, off] = [await delayOf(CASES[i], true), await delayOf(CASES[i], false)];
+    rows.push([
+      `${angle}°${traces.length === 1 ? ", alone" : ""}`,
+      cells(reference)[0],
+      ...cells(on),
+      ...cells(off),
+    ]);
+  }
   return blocks(
     "## A fan of traces against openEMS",
     `Three thin traces, ${WIDTH} mm wide across the axis, spread over ${LENGTH} mm on ${BOARD.height} mm of dk ${BOARD.dk}. Each delay is the phase of
 its transmission at ${BOARD.frequency / 1e9} GHz between 50 ohm ports. openEMS runs on a mesh of ${BOARD.cell} mm, on which a slanted edge is a staircase,
-and the delay of its ports, found from two lengths of a straight trace, is taken off.`,
+and the delay of its ports, found from two lengths of a straight trace, is taken off. The last row is a trace by itself,
+whose true length is not in doubt, so its difference is that of the staircase and the ends.`,
     table(["Angle", "openEMS, ps", "nutl, ps", "Error, %", "With `slant` off, ps", "Error, %"], rows),
   );
 }

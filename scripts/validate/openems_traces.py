@@ -28,7 +28,8 @@ def lines(low, high, job):
 
 def delay(job, run, folder):
     height, traces = job["height"], run["traces"]
-    fdtd = openEMS(NrTS=20000, EndCriteria=1e-4)
+    # A fixed count of steps, about 1 ns, since the test of the energy that is left runs by the clock and would not repeat.
+    fdtd = openEMS(NrTS=4000, EndCriteria=0)
     fdtd.SetGaussExcite(0, 4 * job["frequency"])
     fdtd.SetBoundaryCond(["MUR", "MUR", "MUR", "MUR", "PEC", "MUR"])
     csx = ContinuousStructure()

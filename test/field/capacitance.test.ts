@@ -25,12 +25,12 @@ test("a wide inclusion acts as a layer, and one of the layer's own permittivity 
   expectWithin(
     solved(section(even, trace, slab(6))).C.data[0],
     solved(section(layered, trace)).C.data[0],
-    1e-3,
+    1e-6,
   );
   expectWithin(
     solved(section(even, trace, slab(3, "ellipse"))).C.data[0],
     solved(section(even, trace)).C.data[0],
-    1e-3,
+    1e-6,
   );
 });
 
@@ -43,7 +43,7 @@ test("a small round inclusion adds the energy of a polarised cylinder", () => {
       [{ material: { ...dielectric(dk), name: "rod" }, shape: wire(0, 0.25 * mm, 0.05 * mm).shape }],
     );
   const [without, withRod] = [3, 9].map((dk) => solved(geometry(dk), { tolerance: 1e-4 }).C.data[0]);
-  expectWithin(withRod - without, (EPS0 * 3 * Math.PI * 0.025 ** 2) / 0.5 ** 2, 0.02);
+  expectWithin(withRod - without, (EPS0 * 3 * Math.PI * 0.025 ** 2) / 0.5 ** 2, 5e-3);
 });
 
 test("a plane between two traces parts them, and the side below is the mirror of the side above", () => {
@@ -77,7 +77,7 @@ test("a tighter tolerance is met, and the default one was honest", () => {
   const geometry = section([plane(), layer(4.5, 0.4 * mm)], bus(2, mm / 8, mm / 8, 0.4 * mm, 20 * um));
   const [coarse, fine] = [undefined, 5e-5].map((tolerance) => solved(geometry, { tolerance }));
   expect(fine.error).toBeLessThan(5e-5);
-  expectWithin(coarse.C.data[0], fine.C.data[0], 2e-3);
+  expectWithin(coarse.C.data[0], fine.C.data[0], 8e-4);
 });
 
 test("random geometries give symmetric matrices: L and C positive definite, R and G semidefinite", () => {

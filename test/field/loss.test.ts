@@ -19,7 +19,7 @@ test("in a wide bus, traces far apart each have the impedance of one alone, and 
   for (const f of [1e7, 1e9, 1e11]) {
     for (const key of ["R", "L", "C"]) {
       const { data } = many(f)[key];
-      expectWithin(data[13 * 4], one(f)[key].data[0], 3e-3);
+      expectWithin(data[13 * 4], one(f)[key].data[0], 6e-4);
       expectWithin(data[13 * 4], data[13 * 7], 1e-4);
     }
   }
@@ -53,7 +53,7 @@ test.each([
     expectWithin(
       -2 * Math.PI * f * roughnessInductance(metal, f).im * copper.conductivity * skinDepth(f),
       factor(skinDepth(f)),
-      1e-8,
+      1e-10,
     );
   }
   const [smooth, rough] = [copper, metal].map(
@@ -65,7 +65,7 @@ test.each([
         ),
       ).model(1e10).R.data[0],
   );
-  expectWithin(rough / smooth, 1 + factor(skinDepth(1e10)), 0.03);
+  expectWithin(rough / smooth, 1 + factor(skinDepth(1e10)), 0.01);
 });
 
 describe("causality", () => {
@@ -123,7 +123,7 @@ describe("causality", () => {
       expectWithin(
         integral(low) - integral(high),
         model(low)[storage].data[0] - model(high)[storage].data[0],
-        1e-3,
+        1e-6,
       );
     }
     expect(causalityError(model, logspace(1e6, 1e11, 50))).toBeLessThan(3e-4);

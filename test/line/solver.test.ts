@@ -17,8 +17,8 @@ import { fromAbcd, idealSegment, lineFile, networkOf, uniformAbcd } from "../sup
 
 describe("closed forms", () => {
   test.each([
-    ["auto", 1e-9],
-    ["chain", 1e-9],
+    ["auto", 2e-11],
+    ["chain", 3e-12],
   ])("an exponential line at a tolerance of 1e-9, by %s", async (method, bound) => {
     const { error, estimate } = await exponentialError(method);
     expect(error).toBeLessThan(bound);
