@@ -40,12 +40,15 @@ export function roundTripOf(model: Macromodel): number {
   return 2 * flightOf(model);
 }
 
-/** About how many elements its subcircuit has: one for each gain, and seven for each pair of poles at each port. */
+/** An ideal line costs ngspice as much time as so many plain elements. Measured on a lossy pair. */
+const LINE = 40;
+
+/** About how many elements its subcircuit costs: one for each gain, seven for each pair of poles at each port, and its lines. */
 export function gainsOfModel(model: Macromodel): number {
   const sizes = piecesOf(model).map(
-    ({ ports, poles, coefficients }) =>
+    ({ ports, poles, delays, coefficients }) =>
       coefficients.data.reduce((count, gain) => count + (gain === 0 ? 0 : 1), 0) +
-      3.5 * ports * orderOf(poles),
+      ports * (3.5 * orderOf(poles) + LINE * delays.filter((delay) => delay > 0).length),
   );
   return sum(sizes) + model.ports ** 2;
 }
