@@ -33,13 +33,20 @@ const MOST_ROUNDS = 84;
  * Cuts settle the cost in a few rounds, and then chase cheap moves that ripple outside the band. So after so many
  * rounds, and then every so many, the search starts afresh from where it is, with such moves this many times dearer.
  */
-const FIRST_STAGE = { exact: 60, inexact: 24 };
-const STAGE = 12;
+const STAGES = {
+  exact: { first: 60, each: 12 },
+  inexact: { first: 24, each: 12 },
+  large: { first: 6, each: 3 },
+};
 /** A fit with a smaller misfit than this has the data's own poles, and would lose most by starting afresh. */
 const EXACT = 1e-5;
+/** With more branches than this, a round is dear, and gains little. */
+export const MANY_BRANCHES = 8;
 const STIFFENING = 15;
 /** At first, a change of 100 % outside the samples counts as an error of this size at one of them, or as the misfit. */
 const LEAST_STIFFNESS = 1e-3;
+/** Beyond this, a change outside the band would be dearer than one within it. */
+const MOST_STIFFNESS = 10;
 /** The cost of the spare loss, as a weighted error at one sample: at least, and as a part of what the cuts have cost. */
 const LEAST_SPARE = 3e-5;
 const SPARE_SHARE = 0.01;
@@ -167,7 +174,8 @@ export async function enforceLoss(
   control: Control,
 ): Promise<Enforced> {
   const budget = Math.sqrt(problem.omegas.length * problem.targets.length);
-  const firstStage = misfit < EXACT ? FIRST_STAGE.exact : FIRST_STAGE.inexact;
+  const isLarge = problem.layout.active.length > MANY_BRANCHES;
+  const stages = STAGES[isLarge ? "large" : misfit < EXACT ? "exact" : "inexact"];
   let stiffness = Math.max(LEAST_STIFFNESS, Math.min(1, misfit));
   let [solved, cuts] = [stiffen(problem, fitted, stiffness), new Cuts()];
   const lift = liftOf(problem, solved);
@@ -188,14 +196,17 @@ export async function enforceLoss(
       violations = violationsOf(form, omegas, spare);
       if (violations.length === 0) break;
     }
-    if (round >= firstStage && round % STAGE === 0)
-      [solved, cuts] = [stiffen(problem, { ...fitted, form }, (stiffness *= STIFFENING)), new Cuts()];
+    if (round >= stages.first && round % stages.each === 0)
+      [solved, cuts] = [
+        stiffen(problem, { ...fitted, form }, (stiffness = Math.min(MOST_STIFFNESS, stiffness * STIFFENING))),
+        new Cuts(),
+      ];
     const step = cuts.add(
       normalsOf(problem, solved, violations),
       violations.map(({ depth }) => depth),
     );
     form = moved(problem, solved, step);
-    if (round < firstStage) cost = Math.sqrt(dot(step, step));
+    if (round < stages.first) cost = Math.sqrt(dot(step, step));
   }
   return lifted(form, lift, omegas, budget);
 }

@@ -7,7 +7,7 @@ import { row, tabulate, zeros } from "../../numeric/matrix.js";
 import { mapEigenvalues } from "../../numeric/symmetric-eigen.js";
 import { accuracyOf, errorsOf, shortfallOf } from "./accuracy.js";
 import { type Layout, layOut, purify } from "./branches.js";
-import { type Enforced, enforceLoss } from "./enforce.js";
+import { type Enforced, enforceLoss, MANY_BRANCHES } from "./enforce.js";
 import {
   diagonalEntry,
   evaluateImmittance,
@@ -127,7 +127,8 @@ async function finishBest(
   for (const [count, trial] of candidates.entries()) {
     if (best && costOf(best) < Infinity) {
       const isGood = best.misfit <= HURT * trial.misfit || shortfallOf(best.accuracy) < HARMLESS;
-      if (isGood || count >= MOST_CANDIDATES[shortfallOf(best.accuracy) <= 1 ? 0 : 1]) break;
+      const isDear = problem.layout.active.length > MANY_BRANCHES;
+      if (isGood || isDear || count >= MOST_CANDIDATES[shortfallOf(best.accuracy) <= 1 ? 0 : 1]) break;
     }
     const next = await finish(problem, trial, options);
     if (!best || costOf(next) < costOf(best) / AS_GOOD) best = next;
@@ -231,7 +232,8 @@ export async function fitForm(data: Network, options: FormOptions): Promise<Fitt
   const costOf = ({ proof, accuracy }: FittedForm): number =>
     proof.passive || !options.enforce ? shortfallOf(accuracy) : Infinity;
   const first = await fitLayout(prepared, layoutAt(0), options);
-  if (costOf(first) <= RETRY || first.problem.layout.active.length <= 2) return first;
+  const { length } = first.problem.layout.active;
+  if (costOf(first) <= RETRY || length <= 2 || length > MANY_BRANCHES) return first;
   // Links that are strong at the foot of a wide sweep may be weak at its top, and other paths then their difference.
   const layout = layoutAt(Math.floor(HIGH_SAMPLE * above.frequencies.length));
   if (layout.branches.every(({ to }, m) => to === first.form.branches[m].to)) return first;
