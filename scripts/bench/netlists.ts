@@ -81,39 +81,45 @@ async function lines(context: Context): Promise<string> {
   return table(["Line", "Elements", `With ${RELEASE}`, "Largest error in S", "Proved passive"], rows);
 }
 
+const BUS_DECK = { rise: 1e-10, step: 2e-12, stop: 8e-9, load: 1e9 };
+/** In ns. The bus rings for hundreds, and `step` lengthens its time step only in a long run. The release's is fixed. */
+const RINGING = { now: 40, old: 3 };
+
 async function openBus(context: Context): Promise<string> {
   const source = dataFile(context, "faults", "bus-uniform.yaml");
-  const runsOf = async (name: string, flags: string[], root?: string): Promise<Run[]> => {
+  const costsOf = async (name: "now" | "old", flags: string[], root?: string): Promise<number[]> => {
     const [netlist, saved, decks, raw] = ["cir", "model.json", "decks", "raw"].map((end) =>
       join(context.scratch, `${name}.${end}`),
     );
     await fitTo(netlist, source, ["--model", saved, ...flags], root);
-    await command(
-      ["step", saved, "--load", "open", "--stop", "4ns", "--engine", "native", "--keep-decks", decks],
-      1,
-      root,
-    );
-    return [
-      await runDeck(netlist, 16, { rise: 1e-10, step: 2e-12, stop: 8e-9, load: 1e9 }),
-      await runNgspice(join(decks, readdirSync(decks)[0]), "-r", raw),
+    const own = [
+      "--load",
+      "open",
+      "--stop",
+      `${RINGING[name]}ns`,
+      "--engine",
+      "native",
+      "--keep-decks",
+      decks,
     ];
+    await command(["step", saved, ...own], 1, root);
+    const plain = await runDeck(netlist, 16, BUS_DECK);
+    const kept = await runNgspice(join(decks, readdirSync(decks)[0]), "-r", raw);
+    return [plain.seconds / (1e9 * BUS_DECK.stop), kept.seconds / RINGING[name]];
   };
   const [old, now] = [
-    await runsOf("old", [], builtRelease()),
-    await runsOf("now", ["--simulator", "ngspice"]),
+    await costsOf("old", [], builtRelease()),
+    await costsOf("now", ["--simulator", "ngspice"]),
   ];
   const titles = [
-    "A plain one, with `.tran 2p 8n 0 2p`",
-    "That of `step --load open --stop 4ns`, each with its own time step",
+    "A plain one, with a time step of 2 ps",
+    "That of `step --load open`, with the time step that each chooses",
   ];
   return blocks(
-    "A step on the uniform bus with open ends:",
+    "A step on the uniform bus with open ends, in seconds of ngspice for each nanosecond:",
     table(
-      ["Deck", "s", `With ${RELEASE}`, "Times faster"],
-      titles.map((title, k) => [
-        title,
-        ...[now[k].seconds, old[k].seconds, old[k].seconds / now[k].seconds].map((value) => figure(value)),
-      ]),
+      ["Deck", "Now", `With ${RELEASE}`, "Times faster"],
+      titles.map((title, k) => [title, ...[now[k], old[k], old[k] / now[k]].map((value) => figure(value))]),
     ),
   );
 }
