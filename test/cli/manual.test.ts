@@ -23,7 +23,7 @@ function project() {
 }
 
 test.each([
-  ["README.md", 3],
+  ["README.md", 5],
   ["docs/getting-started.md", 14],
   ["docs/library.md", 2],
 ])("everything in %s runs", (page, count) => {
@@ -63,17 +63,25 @@ test("the sample files of the format pages are valid", async () => {
   expect(parseStudyDocument(study.text, "study.yaml").value.samples).toBe(200);
 });
 
-test("every link leads to a file", () => {
+test("every link leads to a file, and to a heading in it", () => {
   const pages = [
     "README.md",
     ...readdirSync(inRepo("docs"))
       .filter((name) => name.endsWith(".md"))
       .map((name) => join("docs", name)),
   ];
-  const targets = pages.flatMap((page) =>
-    [...read(inRepo(page)).matchAll(/\]\(([^)#]+)[^)]*\)/g)].map(([, target]) =>
-      inRepo(dirname(page), target),
-    ),
+  const anchorsOf = (path) =>
+    [...read(path).matchAll(/^#+ (.*)$/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, "")
+        .replaceAll(" ", "-"),
+    );
+  const broken = pages.flatMap((page) =>
+    [...read(inRepo(page)).matchAll(/\]\(([^)#]*)#?([^)]*)\)/g)].flatMap(([link, file, anchor]) => {
+      const path = file ? inRepo(dirname(page), file) : inRepo(page);
+      return existsSync(path) && (!anchor || anchorsOf(path).includes(anchor)) ? [] : [`${page}: ${link}`];
+    }),
   );
-  expect(targets.filter((target) => !existsSync(target))).toEqual([]);
+  expect(broken).toEqual([]);
 });

@@ -2,7 +2,7 @@
 import { spawnSync } from "node:child_process";
 import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { inRepo } from "../support/environment.js";
 
 const output = (root, args, cwd) =>
@@ -62,6 +62,11 @@ const RUNS = [
   "solve strip.yaml --set span=20mm -o short.s2p",
   "solve strip.yaml --set span=50mm -o long.s2p",
   "calibrate strip.yaml short.s2p long.s2p --lengths 20mm,50mm",
+  "eye saved.model.json --rate 2Gbps --ffe auto --ctle auto --dfe 1 --noise 1mV",
+  "com delayed.yaml",
+  "ibis ddr.ibs --model DQ0",
+  "nets usb.kicad_pcb",
+  "extract usb.kicad_pcb --net CLK -o extracted",
   "fit missing.s2p",
 ];
 
@@ -70,6 +75,8 @@ export function jsonLines(root) {
   const folder = mkdtempSync(join(tmpdir(), "nutl-"));
   try {
     cpSync(inRepo("test", "fixtures", "version-1"), folder, { recursive: true });
+    for (const example of ["ibis/ddr.ibs", "usb.kicad_pcb"])
+      cpSync(inRepo("models", example), join(folder, basename(example)));
     writeFileSync(join(folder, "strip.yaml"), STRIP);
     const printed = RUNS.flatMap((run) => {
       const args = run.split(" ");
