@@ -1,6 +1,5 @@
 /** Written subcircuits in ngspice and gnucap, against their models and against closed forms. */
 import { spawnSync } from "node:child_process";
-import { fit } from "../../src/index.js";
 import { packageStepError } from "../../test/cases/package-step.js";
 import {
   busSegment,
@@ -15,6 +14,7 @@ import {
 import { blocks, figure, table } from "../support/markdown.js";
 import { type Context, dataFile, Unavailable } from "../support/page.js";
 import { inRepo } from "../support/paths.js";
+import { fitSmallest } from "../../test/support/fit.js";
 
 /** Differences at the level of rounding change from one machine to another, so they are given as a bound. */
 const bound = (value: number): string => `under 1e${Math.max(-10, Math.ceil(Math.log10(value)))}`;
@@ -27,9 +27,9 @@ export default async function (context: Context): Promise<string> {
   for (const [name, model] of Object.entries(await modelsOfEachForm()))
     forms.push([name, bound(await ngspiceError(model)), bound(gnucapError(model, context.scratch))]);
 
-  const line = (await fit(lineOf(busSegment(1, 0.3, 1, 50)))).model;
+  const line = (await fitSmallest(lineOf(busSegment(1, 0.3, 1, 50)))).model;
   const noise = noiseOf(line, 1e6, context.scratch);
-  const pair = (await fit(losslessPair())).model;
+  const pair = (await fitSmallest(losslessPair())).model;
   const reference = dataFile(context, "reference", "package-step.csv");
   const step = (engine: "native" | "embedded") =>
     packageStepError(inRepo("models/package.yaml"), reference, { engine, output: context.scratch });

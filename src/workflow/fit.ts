@@ -51,6 +51,14 @@ export interface FitResult extends Omit<Findings, "measure"> {
   readonly warnings: readonly Warning[];
 }
 
+export interface BlockOptions {
+  /**
+   * Whether a line or link may be fitted as its modes, or as blocks joined, where that is smaller. The commands always
+   * allow it. For a line `fit` does not by default, so that the model's own poles and coefficients give its S.
+   */
+  readonly blocks?: boolean;
+}
+
 export interface Fitted {
   readonly result: FitResult;
   /** The samples that were fitted, unless the input was a model already. */
@@ -109,14 +117,15 @@ async function solveDesign(
 async function fitData(
   input: Input,
   data: Network,
-  options: FitOptions,
+  options: FitOptions & BlockOptions,
   solved?: Solved,
 ): Promise<NetworkFit> {
   const isChannel = input.kind === "line" && options.measure !== "impedance";
   const fitWhole = (): Promise<NetworkFit> =>
     fitSamples(data, isChannel ? { ...options, measure: "scattering" } : options, solved?.flights);
   try {
-    if (!isDesign(input) || options.measure === "impedance") return await fitWhole();
+    if (!isDesign(input) || options.blocks === false || options.measure === "impedance")
+      return await fitWhole();
     return await (await import("./fit-design.js")).fitDesign(input, data, options, fitWhole);
   } catch (error) {
     throw error instanceof InputError
@@ -131,7 +140,7 @@ async function fitData(
  */
 export async function fitInput(
   given: Input,
-  options: FitOptions & { workers?: number },
+  options: FitOptions & BlockOptions & { workers?: number },
   rise?: number,
   known?: Solved,
 ): Promise<Fitted> {
@@ -149,6 +158,10 @@ export async function fitInput(
 }
 
 /** Fits a stable model, of the lowest order that holds what the data resolves, and makes it passive. */
-export async function fit(source: Source, options: FitOptions & InputOptions = {}): Promise<FitResult> {
-  return (await fitInput(await openInput(source, options), options)).result;
+export async function fit(
+  source: Source,
+  options: FitOptions & BlockOptions & InputOptions = {},
+): Promise<FitResult> {
+  const input = await openInput(source, options);
+  return (await fitInput(input, { ...options, blocks: options.blocks ?? input.kind !== "line" })).result;
 }

@@ -47,7 +47,7 @@ export const calibrate = checked(calibrating.calibrate, {
   ...INPUT,
 });
 export const check = checked(checking.check, { ...names("reference", "pins"), ...ENGINE, ...INPUT });
-export const fit = checked(fitting.fit, { ...FIT, ...INPUT });
+export const fit = checked(fitting.fit, { ...names("blocks"), ...FIT, ...INPUT });
 export const info = checked(describing.info, { ...TOPOLOGY, ...INPUT });
 export const rlgc = checked(sections.rlgc, {
   ...names("at", "block", "frequency", "target", "vary", "impedance"),

@@ -4,7 +4,6 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import {
   evaluateModel,
-  fit,
   formatSubcircuit,
   type Macromodel,
   type Network,
@@ -20,6 +19,7 @@ import { type EngineOptions, runNgspice } from "../../src/spice/runner.js";
 import type { SubcircuitOptions } from "../../src/spice/subcircuit.js";
 import { fromAbcd, lineFile, networkOf } from "../support/lines.js";
 import { randomNetwork } from "../support/random-networks.js";
+import { fitSmallest } from "../support/fit.js";
 
 /** A uniform segment of unequal conductors, each coupled to every other, with resistances in ohms per metre. */
 export function busSegment(conductors: number, length: number, resistance = 0, impedance = 55): object {
@@ -57,15 +57,15 @@ export function capacitor(): Network {
 
 export async function modelsOfEachForm(): Promise<Record<string, Macromodel>> {
   const resonant = randomNetwork({ seed: 4, ports: 3, resonances: 5, q: 500 });
-  const plain = (await fit(renormalise(resonant, [25, 50, 90]))).model;
-  const delayed = (await fit((await solve(lineOf(busSegment(1, 0.3, 20)))).network)).model;
-  const modal = (await fit(lineOf(busSegment(3, 0.1, 10)))).model;
+  const plain = (await fitSmallest(renormalise(resonant, [25, 50, 90]))).model;
+  const delayed = (await fitSmallest((await solve(lineOf(busSegment(1, 0.3, 20)))).network)).model;
+  const modal = (await fitSmallest(lineOf(busSegment(3, 0.1, 10)))).model;
   return {
     "plain, with unequal references": plain,
     delayed,
     "a line's modes": modal,
     "blocks joined": joinedOf(plain, modal),
-    "a part's impedance": (await fit(capacitor())).model,
+    "a part's impedance": (await fitSmallest(capacitor())).model,
   };
 }
 

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { evaluateModel, fit, solve, step } from "../../src/index.js";
+import { evaluateModel, solve, step } from "../../src/index.js";
 import { fitBlocks, planOfModel } from "../../src/macromodel/blocks/fit-blocks.js";
 import { excessOf, misfitOf } from "../../src/macromodel/blocks/misfit.js";
 import { piecesOf } from "../../src/macromodel/model/model.js";
@@ -11,12 +11,13 @@ import { dot, maxAbs } from "../../src/numeric/matrix.js";
 import { elementCount } from "../../src/spice/subcircuit.js";
 import { busSegment, lineOf } from "../cases/subcircuits.js";
 import { largestGap } from "../support/numbers.js";
+import { fitSmallest } from "../support/fit.js";
 
 /** Off the grid that any fit was made on. */
 const frequencies = linspace(1.7e6, 9.99e9, 173);
 
 async function fitted(line, options = {}) {
-  const result = await fit(line, options);
+  const result = await fitSmallest(line, options);
   const { network } = await solve(line, { frequencies, tolerance: 1e-6 });
   return { ...result, misfit: misfitOf(result.model, network), elements: elementCount(result.model) };
 }
@@ -30,7 +31,7 @@ describe("a uniform line", () => {
 
   test("with a loss far below the tolerance keeps its resistance, and exactly if that is asked for", async () => {
     const ohmsWith = async (options) => {
-      const { model } = await fit(lineOf(busSegment(2, 0.05, 1)), options);
+      const { model } = await fitSmallest(lineOf(busSegment(2, 0.05, 1)), options);
       return 100 / evaluateModel(model, [0]).s[2 * 2] - 100;
     };
     expect(Math.abs((await ohmsWith({})) / 0.05 - 1)).toBeLessThan(0.06);
@@ -102,7 +103,7 @@ describe("a uniform line", () => {
 
   test("is smaller when it is sized for an edge, and its step is still right", async () => {
     const line = lineOf(busSegment(3, 0.3, 25));
-    const [full, sized] = [await fit(line), await fit(line, { edge: 1e-9 })];
+    const [full, sized] = [await fitSmallest(line), await fitSmallest(line, { edge: 1e-9 })];
     expect([!!sized.model.modal, sized.measure, sized.accepted, sized.model.edge]).toEqual([
       true,
       "step",
@@ -119,8 +120,8 @@ describe("a uniform line", () => {
   test("follows the options of the fit", async () => {
     const line = lineOf(busSegment(2, 0.05, 10));
     expect((await fitted(line, { tolerance: 1e-4 })).misfit.maxError).toBeLessThan(1e-4);
-    expect((await fit(line, { delay: "off" })).model.delays).toEqual([0]);
-    expect((await fit(line, { maxOrder: 6 })).order).toBeLessThanOrEqual(6);
+    expect((await fitSmallest(line, { delay: "off" })).model.delays).toEqual([0]);
+    expect((await fitSmallest(line, { maxOrder: 6 })).order).toBeLessThanOrEqual(6);
   });
 });
 
@@ -140,7 +141,7 @@ describe("a line of long segments joined by short ones", () => {
 
   test("has its blocks fitted more closely where it rings, and reports the errors of the whole", async () => {
     const line = lineOf(busSegment(2, 0.06, 1, 200), busSegment(2, 0.06, 1, 12), busSegment(2, 0.06, 1, 200));
-    const { model, maxError, rmsError } = await fit(line);
+    const { model, maxError, rmsError } = await fitSmallest(line);
     const { network } = await solve(line, { frequencies: linspace(0, 1e10, 2001), tolerance: 1e-6 });
     const gaps = evaluateModel(model, network.frequencies).s.map((value, at) => value - network.s[at]);
     expect([!!model.joined, maxError < 2e-3]).toEqual([true, true]);
@@ -156,7 +157,7 @@ describe("a line of long segments joined by short ones", () => {
   });
 
   test("is one fit where that is smaller", async () => {
-    const { model } = await fit(lineOf(...range(6).map(() => busSegment(1, 0.04, 5, 50))));
+    const { model } = await fitSmallest(lineOf(...range(6).map(() => busSegment(1, 0.04, 5, 50))));
     expect(model.joined).toBeUndefined();
   });
 });
@@ -168,7 +169,7 @@ test("a weak entry is held to a tenth of its peak, and no closer than a tenth of
 });
 
 test("a joined model goes into another as its own blocks, and zero ohms make one node of two", async () => {
-  const { model } = await fit(lineOf(busSegment(2, 0.002, 5, 80), busSegment(2, 0.15, 5)));
+  const { model } = await fitSmallest(lineOf(busSegment(2, 0.002, 5, 80), busSegment(2, 0.15, 5)));
   const blocks = [
     ...planOfModel(model, ["a", "b", "c", "inner"], "x"),
     { element: "L", value: 0, nodes: ["inner", "d"] },

@@ -1,11 +1,12 @@
 import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
-import { fit, formatSubcircuit } from "../../src/index.js";
+import { formatSubcircuit } from "../../src/index.js";
 import { extent, interpolate } from "../../src/numeric/grid.js";
 import { runNgspice } from "../../src/spice/runner.js";
 import { inRepo, ngspice, read, scratch } from "../support/environment.js";
 import { spawnSync } from "node:child_process";
 import { writeFileSync } from "node:fs";
+import { fitSmallest } from "../support/fit.js";
 
 /** For each deck: the node to watch, the stop time, and what its waveform must do. */
 const DECKS = {
@@ -42,7 +43,7 @@ test.each(Object.entries(DECKS))(
   async (name, [node, stop, verify]) => {
     const text = read(inRepo("netlists", name));
     const [, source, output] = /nutl fit (\S+) -o (\S+)/.exec(text);
-    const { model, name: subcircuit } = await fit(inRepo("netlists", source));
+    const { model, name: subcircuit } = await fitSmallest(inRepo("netlists", source));
     const included = (file) =>
       file === output ? formatSubcircuit(model, { name: subcircuit }) : read(inRepo("netlists", file));
     const deck = text

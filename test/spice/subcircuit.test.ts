@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { evaluateModel, fit, formatSubcircuit, renormalise } from "../../src/index.js";
+import { evaluateModel, formatSubcircuit, renormalise } from "../../src/index.js";
 import { longestStep } from "../../src/macromodel/model/transient.js";
 import { interpolate, linspace, range } from "../../src/numeric/grid.js";
 import { maxAbs } from "../../src/numeric/matrix.js";
@@ -22,6 +22,7 @@ import {
 } from "../cases/subcircuits.js";
 import { expectBounded } from "../support/circuits.js";
 import { findProgram, ngspice, scratch } from "../support/environment.js";
+import { fitSmallest } from "../support/fit.js";
 
 const models = await modelsOfEachForm();
 const [plain, delayed, modal, joined, part] = Object.values(models);
@@ -117,7 +118,7 @@ test.skipIf(!ngspice)("the embedded ngspice gives the same", async () =>
 
 describe.skipIf(!ngspice)("noise", () => {
   test("a low-loss line between 50 ohm ends has that of 25 ohm", async () => {
-    const { model } = await fit(lineOf(busSegment(1, 0.3, 1, 50)));
+    const { model } = await fitSmallest(lineOf(busSegment(1, 0.3, 1, 50)));
     expect(decibels(noiseOf(model, 1e6, scratch()()) / 0.644e-9)).toBeLessThan(0.03);
   });
 
@@ -145,7 +146,7 @@ describe("dialects", () => {
   test.each(["generic", "ngspice"] as const)(
     "in %s, a pair with open ends rings as its lattice diagram",
     async (dialect) =>
-      expect(await ringingError((await fit(losslessPair())).model, dialect)).toBeLessThan(1e-4),
+      expect(await ringingError((await fitSmallest(losslessPair())).model, dialect)).toBeLessThan(1e-4),
   );
 
   test("ngspice's takes the steps that the deck asks for, where the generic one takes more and says so", async () => {
@@ -177,7 +178,9 @@ test("inductors between two pins get one path to the reference, and a time step 
   ];
   const filter = { ...joined, ports: 2, references: [50, 50], joined: { blocks, ports: [1, 2] } };
   expect(cardsOf(filter).filter((card) => card[0] === "R")).toEqual(["R4 p1 ref 1e+12"]);
-  const asPoles = (await fit(evaluateModel(filter, linspace(0, 1e10, 101)), { measure: "scattering" })).model;
+  const asPoles = (
+    await fitSmallest(evaluateModel(filter, linspace(0, 1e10, 101)), { measure: "scattering" })
+  ).model;
   expect(longestStep(filter, 1e-10) / longestStep(asPoles, 1e-10)).toBeCloseTo(1, 1);
 });
 

@@ -34,6 +34,13 @@ test.each([
   expect(formatSubcircuit(model, { name: "pair", referencePins })).toContain(`\n.subckt pair ${pins}\n`);
 });
 
+test("the model of a uniform pair is still given by its own poles, delays and coefficients", async () => {
+  const [{ model }, { network }] = [await fit(stored("delayed.yaml")), await solve(stored("delayed.yaml"))];
+  const { ports, poles, delays, coefficients, references } = model;
+  const bare = evaluateModel({ ports, poles, delays, coefficients, references }, network.frequencies);
+  expect(largestDistance(bare.s, network.s)).toBeLessThan(2e-3);
+});
+
 test("a version 1 check opens, and passes", async () => {
   const { passed, results } = await check(stored("check.yaml"));
   expect([passed, results.length]).toEqual([true, 9]);
