@@ -29,18 +29,18 @@ export {
   study,
   tdr,
 } from "./workflow/library.js";
-export type { ExtractOptions, ExtractResult } from "./workflow/extract.js";
-export type { NetsResult } from "./workflow/board-file.js";
-export type { BuildOptions, BuildResult } from "./workflow/build.js";
-export type { CalibrateOptions, CalibrateResult } from "./workflow/calibrate.js";
-export type { ChannelOptions } from "./workflow/channel.js";
-export type { CheckResult } from "./workflow/check.js";
+export type { ExtractOptions, ExtractResult } from "./workflow/board/extract.js";
+export type { NetsResult } from "./workflow/board/file.js";
+export type { BuildOptions, BuildResult } from "./workflow/build/build.js";
+export type { CalibrateOptions, CalibrateResult } from "./workflow/calibration/calibrate.js";
+export type { ChannelOptions } from "./workflow/channel/channel.js";
+export type { CheckResult } from "./workflow/check/check.js";
 export type { ComOptions, ComResult } from "./workflow/com.js";
-export type { FitResult } from "./workflow/fit.js";
+export type { FitResult } from "./workflow/fit/fit.js";
 export type { IbisOptions, IbisResult } from "./workflow/ibis.js";
 export type { InfoResult } from "./workflow/info.js";
-export type { RlgcOptions, RlgcResult } from "./workflow/rlgc.js";
-export type { SolveOptions, SolveResult } from "./workflow/solve.js";
+export type { RlgcOptions, RlgcResult } from "./workflow/rlgc/rlgc.js";
+export type { SolveOptions, SolveResult } from "./workflow/solve/solve.js";
 export type { StudyOptions, StudyResult } from "./workflow/study/study.js";
 export type { CheckDocument } from "./formats/check/schema.js";
 export type { AlongOptions, LineState } from "./line/along.js";
@@ -52,7 +52,7 @@ export type { TdrOptions, TdrResult } from "./signal/step/tdr.js";
 
 // Networks and models.
 export type { LineText, Source } from "./workflow/input.js";
-export { readTouchstone } from "./workflow/open.js";
+export { readTouchstone } from "./workflow/open/open.js";
 export { formatModel } from "./formats/model-writer.js";
 export { evaluateModel, type Macromodel } from "./macromodel/model/model.js";
 export { mixedMode } from "./network/mixed-mode.js";

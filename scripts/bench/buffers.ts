@@ -2,8 +2,8 @@
 import { simulateEye } from "../../dist/signal/eye/eye.js";
 import { resample } from "../../dist/signal/waveform.js";
 import type { Simulator, Waveforms } from "../../dist/transient/simulator.js";
-import { openTransients } from "../../dist/workflow/channel.js";
-import { openInput } from "../../dist/workflow/open.js";
+import { openTransients } from "../../dist/workflow/channel/channel.js";
+import { openInput } from "../../dist/workflow/open/open.js";
 import { extent } from "../../dist/numeric/grid.js";
 import { blocks, figure, percent, table } from "../support/markdown.js";
 import { inRepo } from "../support/paths.js";

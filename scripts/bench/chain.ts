@@ -5,7 +5,7 @@ import { blocksOf, prepare } from "../../dist/line/solve.js";
 import { tabulateModels } from "../../dist/line/tables.js";
 import { largestDistance } from "../../dist/numeric/complex-matrix.js";
 import { linspace } from "../../dist/numeric/grid.js";
-import { openLine, solveFields } from "../../dist/workflow/line.js";
+import { openLine, solveFields } from "../../dist/workflow/solve/fields.js";
 import { blocks, error, figure, table } from "../support/markdown.js";
 import { model } from "../support/paths.js";
 import { race } from "../support/timing.js";

@@ -7,7 +7,7 @@ import { type Complex, type Network, solve, type SolveOptions, step } from "../.
 import { leavesOf, rlgcAlong } from "../../src/line/line.js";
 import { interpolate, linspace, sum } from "../../src/numeric/grid.js";
 import { colourOf, type Plot } from "../../src/report/plot.js";
-import { openLine, solveFields } from "../../src/workflow/line.js";
+import { openLine, solveFields } from "../../src/workflow/solve/fields.js";
 import { CHAIN, type Entry, MODAL, ONE_STEP, single, TWO_STEP, UNIFORM } from "./methods.js";
 import { variant } from "../support/variants.js";
 import { model } from "../support/paths.js";

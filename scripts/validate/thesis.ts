@@ -3,8 +3,8 @@ import { type LineText, readTouchstone, rlgc, solve, type SolveOptions } from ".
 import { abs, type Complex, sub } from "../../src/numeric/complex.js";
 import { largestDistance } from "../../src/numeric/complex-matrix.js";
 import { quantile, range } from "../../src/numeric/grid.js";
-import { openLine } from "../../src/workflow/line.js";
-import { solveInput } from "../../src/workflow/solve.js";
+import { openLine } from "../../src/workflow/solve/fields.js";
+import { solveInput } from "../../src/workflow/solve/solve.js";
 import { CHAIN, type Entry, MODAL, single, TWO_STEP } from "../thesis/methods.js";
 import { variant } from "../support/variants.js";
 import { blocks, error, table } from "../support/markdown.js";

@@ -1,7 +1,7 @@
 /** Results as `--json` prints them, without their bulk. */
 import type { EyeResult } from "../signal/eye/eye.js";
 import type { StepResult } from "../signal/step/step.js";
-import type { FitResult } from "../workflow/fit.js";
+import type { FitResult } from "../workflow/fit/fit.js";
 
 export function fitJson({ model, warnings, ...rest }: FitResult): object {
   return { ...rest, ports: model.ports, band: model.band, delays: model.delays.filter((delay) => delay > 0) };

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import type { Command } from "commander";
 import { InputError, SimulatorError, type Warning } from "../common/errors.js";
 import { writeOutputs } from "../host/files.js";
-import type { ChannelOptions } from "../workflow/channel.js";
+import type { ChannelOptions } from "../workflow/channel/channel.js";
 import { fittedTo } from "./advice.js";
 import { type Outcome, printOutcome, showProgress, showWarning } from "./print.js";
 

@@ -14,7 +14,7 @@ import type { Path } from "../signal/com/pulses.js";
 import type { ComSettings } from "../signal/com/settings.js";
 import { topologyOf } from "./info.js";
 import { type Input, type InputOptions, isDesign, LINEAR, requireKind, type Source } from "./input.js";
-import { openInput } from "./open.js";
+import { openInput } from "./open/open.js";
 
 export interface ComOptions extends InputOptions, Control, Partial<Topology> {
   /** The path of a settings sheet saved as CSV; by default, the built-in `100GBASE-KR4`. */
@@ -65,7 +65,7 @@ async function sampled(
       workers: options.workers,
       frequencies: comGrid(settings, options.to),
     };
-    found = await (await import("./solve.js")).solveInput(input, own);
+    found = await (await import("./solve/solve.js")).solveInput(input, own);
   } else if (input.kind === "model") {
     const [from, to] = input.model.band;
     found = {

@@ -6,7 +6,7 @@ import { choicesOf, find, type IbisFile, partnerOf, pinsOf, type Section } from 
 import { rolesOf, typeOf } from "../formats/ibis/model.js";
 import { bufferCircuit } from "../spice/buffer.js";
 import { requireSpiceName } from "../spice/subcircuit.js";
-import { bufferIn, readIbis } from "./open-buffer.js";
+import { bufferIn, readIbis } from "./open/buffer.js";
 
 export interface IbisOptions {
   /** A model, selector or pin to write as a subcircuit. A pin brings its package. */

@@ -16,7 +16,7 @@ import {
   requireKind,
   type Source,
 } from "./input.js";
-import { openInput } from "./open.js";
+import { openInput } from "./open/open.js";
 
 export interface InfoResult extends Quality, Topology {
   readonly name: string;
@@ -46,7 +46,7 @@ export async function networkOf(
 ): Promise<{ network: Network; warnings: readonly Warning[] }> {
   const input = requireKind(given, ...LINEAR);
   if (isDesign(input))
-    return (await import("./solve.js")).solveInput(input, {
+    return (await import("./solve/solve.js")).solveInput(input, {
       ...controlOf(options),
       workers: options.workers,
     });

@@ -10,7 +10,7 @@ import type { Network } from "../network/network.js";
 import type { Band, SweepRequest } from "../network/sweep.js";
 import { lineTopology, type Topology } from "../network/topology.js";
 import type { Subcircuit } from "../spice/deck.js";
-import type { BoardOptions } from "./board-options.js";
+import type { BoardOptions } from "./board/options.js";
 
 /** A line or link file's content, held in memory. */
 export interface LineText {

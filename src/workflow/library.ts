@@ -1,18 +1,18 @@
 /** The public functions that take options, each with the names of those. The compiler holds every list to its type. */
 import { formatTouchstone as plainTouchstone } from "../formats/touchstone/write.js";
 import { formatSubcircuit as plainSubcircuit } from "../spice/subcircuit.js";
-import * as boards from "./board-file.js";
-import * as building from "./build.js";
-import * as calibrating from "./calibrate.js";
-import * as transients from "./channel.js";
-import * as checking from "./check.js";
+import * as boards from "./board/file.js";
+import * as building from "./build/build.js";
+import * as calibrating from "./calibration/calibrate.js";
+import * as transients from "./channel/channel.js";
+import * as checking from "./check/check.js";
 import * as margins from "./com.js";
-import * as extracting from "./extract.js";
-import * as fitting from "./fit.js";
+import * as extracting from "./board/extract.js";
+import * as fitting from "./fit/fit.js";
 import * as buffers from "./ibis.js";
 import * as describing from "./info.js";
-import * as sections from "./rlgc.js";
-import * as solving from "./solve.js";
+import * as sections from "./rlgc/rlgc.js";
+import * as solving from "./solve/solve.js";
 import * as studying from "./study/study.js";
 import { checked } from "./unknown-options.js";
 

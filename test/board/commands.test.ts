@@ -1,11 +1,11 @@
 import { expect, test } from "vitest";
 import { boardMarks } from "../../src/report/board-section.js";
 import { drawBoard } from "../../src/report/board-drawing.js";
-import { viewBoard } from "../../src/workflow/board-view.js";
-import { tdr } from "../../src/workflow/channel.js";
-import { extract } from "../../src/workflow/extract.js";
-import { openInput } from "../../src/workflow/open.js";
-import { solve } from "../../src/workflow/solve.js";
+import { viewBoard } from "../../src/workflow/board/view.js";
+import { tdr } from "../../src/workflow/channel/channel.js";
+import { extract } from "../../src/workflow/board/extract.js";
+import { openInput } from "../../src/workflow/open/open.js";
+import { solve } from "../../src/workflow/solve/solve.js";
 import { busyBoard, largestDifference, solveLine } from "../cases/boards.js";
 import { ground, kicad, together, wire, type XY } from "../cases/kicad.js";
 import { inRepo, nutl, read, scratch } from "../support/environment.js";

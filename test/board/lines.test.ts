@@ -3,9 +3,9 @@ import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
 import { formatBoardLink } from "../../src/formats/board/write.js";
 import { sum } from "../../src/numeric/grid.js";
-import { extractBoard, processOf, readBoardDesign } from "../../src/workflow/board.js";
-import { readDesign } from "../../src/workflow/open-design.js";
-import { solve, solveInput } from "../../src/workflow/solve.js";
+import { extractBoard, processOf, readBoardDesign } from "../../src/workflow/board/board.js";
+import { readDesign } from "../../src/workflow/open/design.js";
+import { solve, solveInput } from "../../src/workflow/solve/solve.js";
 import {
   busyBoard,
   FREQUENCIES,

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { extractBoard } from "../../src/workflow/board.js";
+import { extractBoard } from "../../src/workflow/board/board.js";
 import { busyBoard } from "../cases/boards.js";
 import { box, disc, ground, kicad, type Layout, together, wire, type XY } from "../cases/kicad.js";
 

@@ -1,6 +1,6 @@
 /** Generated boards beside the line files that say the same: what the tests bound, and the validation page shows. */
 import type { Network } from "../../src/network/network.js";
-import { solve, type SolveOptions } from "../../src/workflow/solve.js";
+import { solve, type SolveOptions } from "../../src/workflow/solve/solve.js";
 import {
   box,
   disc,

@@ -7,7 +7,7 @@ import { interpolate, linspace, range } from "../../src/numeric/grid.js";
 import { maxAbs } from "../../src/numeric/matrix.js";
 import { runNgspice } from "../../src/spice/runner.js";
 import { ibis } from "../../src/workflow/ibis.js";
-import { readIbis } from "../../src/workflow/open-buffer.js";
+import { readIbis } from "../../src/workflow/open/buffer.js";
 import { inRepo, read } from "../support/environment.js";
 
 /** The voltage of each node as a function of time. */

@@ -7,7 +7,7 @@ import { parseIbis } from "../../src/formats/ibis/file.js";
 import { ibis, InputError } from "../../src/index.js";
 import { linspace } from "../../src/numeric/grid.js";
 import { bufferCircuit } from "../../src/spice/buffer.js";
-import { bufferIn } from "../../src/workflow/open-buffer.js";
+import { bufferIn } from "../../src/workflow/open/buffer.js";
 import { cmosError, cmosModel, fixtureError, sampleErrors, transient } from "../cases/ibis.js";
 import {
   codesOf,

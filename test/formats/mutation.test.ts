@@ -11,7 +11,7 @@ import { parseTouchstone } from "../../src/formats/touchstone/read.js";
 import { parseWElement } from "../../src/formats/w-element/read.js";
 import { formatWElement } from "../../src/formats/w-element/write.js";
 import { formatTouchstone, InputError, solve } from "../../src/index.js";
-import { openLine } from "../../src/workflow/line.js";
+import { openLine } from "../../src/workflow/solve/fields.js";
 import { inRepo, read } from "../support/environment.js";
 import { randomNetwork } from "../support/random-networks.js";
 

@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { InputError, solve, study } from "../../src/index.js";
 import { largestDistance } from "../../src/numeric/complex-matrix.js";
-import { readDesign } from "../../src/workflow/open-design.js";
+import { readDesign } from "../../src/workflow/open/design.js";
 import { linkFile, wire, writeWire } from "../cases/links.js";
 import { codesOf, failureOf, inRepo, nutl, read, scratch } from "../support/environment.js";
 

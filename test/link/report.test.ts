@@ -5,9 +5,9 @@ import { decibels } from "../../src/network/network.js";
 import { lineTopology } from "../../src/network/topology.js";
 import { sum } from "../../src/numeric/grid.js";
 import { linkBlocks, tdrMarks } from "../../src/report/link-section.js";
-import { lineOf } from "../../src/workflow/line-of.js";
-import { viewLink } from "../../src/workflow/link-view.js";
-import { openInput } from "../../src/workflow/open.js";
+import { lineOf } from "../../src/workflow/open/line-of.js";
+import { viewLink } from "../../src/workflow/build/link-view.js";
+import { openInput } from "../../src/workflow/open/open.js";
 import { linkFile, wire, writeWire } from "../cases/links.js";
 import { inRepo, scratch } from "../support/environment.js";
 

@@ -6,8 +6,8 @@ import { step } from "../../src/index.js";
 import { portsByName } from "../../src/spice/pins.js";
 import { runNgspice } from "../../src/spice/runner.js";
 import { isolate } from "../../src/spice/scope.js";
-import { openEnds, openSubcircuit } from "../../src/workflow/open-subcircuit.js";
-import { readPins } from "../../src/workflow/pins.js";
+import { openEnds, openSubcircuit } from "../../src/workflow/open/subcircuit.js";
+import { readPins } from "../../src/workflow/open/pins.js";
 import { codesOf, engines, failureOf, scratch } from "../support/environment.js";
 
 const parse = (text) => parseNetlist({ path: "a.sub", text }, () => ({ path: "b.inc", text: "" }));

@@ -7,7 +7,7 @@ import { evaluateModel, fit, formatModel, InputError, solve, step } from "../../
 import { mapPieces } from "../../src/macromodel/model/model.js";
 import { largestDistance } from "../../src/numeric/complex-matrix.js";
 import { rowRange, scaled } from "../../src/numeric/matrix.js";
-import { fitToFiles } from "../../src/workflow/subcircuit.js";
+import { fitToFiles } from "../../src/workflow/fit/subcircuit.js";
 import { busSegment, lineOf, modelsOfEachForm, netlistOf } from "../cases/subcircuits.js";
 import { codesOf, failureOf, inRepo, read, scratch } from "../support/environment.js";
 import { randomNetwork } from "../support/random-networks.js";

@@ -3,7 +3,7 @@ import { KINDS } from "../../formats/units.js";
 import { fitRows } from "../../report/rows/fit.js";
 import { designRows } from "../../report/rows/link.js";
 import { stepRows, topologyRows } from "../../report/rows/transient.js";
-import type { BuildOptions } from "../../workflow/build.js";
+import type { BuildOptions } from "../../workflow/build/build.js";
 import { withSubcircuit } from "../flags/fit.js";
 import { withReceiver } from "../flags/receiver.js";
 import { withChannel } from "../flags/transient.js";
@@ -26,7 +26,7 @@ export function addBuild(program: Command): void {
     .option("--stop <time>", "the step's end (default: when it has settled)", quantityOf(KINDS.time))
     .option("--rate <rate>", "the eye's bit rate (default: one bit in two edges)", quantityOf(KINDS.rate));
   run<BuildOptions>(withChannel(withReceiver(withSubcircuit(command))), async (options, input) => {
-    const result = await (await import("../../workflow/build.js")).build(input, options);
+    const result = await (await import("../../workflow/build/build.js")).build(input, options);
     const { solved, step, eye, files, warnings } = result;
     return {
       json: { ...fitJson(result), step: stepJson(step), eye: eye && eyeJson(eye) },

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { formatNumber, formatQuantity } from "../../common/text.js";
 import { KINDS } from "../../formats/units.js";
-import type { CalibrateOptions } from "../../workflow/calibrate.js";
+import type { CalibrateOptions } from "../../workflow/calibration/calibrate.js";
 import { withSet } from "../flags/input.js";
 import { listOf, quantityOf, tupleOf } from "../flags/values.js";
 import { run } from "../run.js";
@@ -28,7 +28,7 @@ export function addCalibrate(program: Command): void {
     .option("--material <name>", "the dielectric to fit, if there are several");
   run<CalibrateOptions>(withSet(command), async (options, line, first, second) => {
     const result = await (
-      await import("../../workflow/calibrate.js")
+      await import("../../workflow/calibration/calibrate.js")
     ).calibrate(line, { ...options, measurements: [first, second] });
     const values = Object.entries(result.uncertainty).map(([key, spread]) => [
       key,

@@ -5,7 +5,7 @@ import { formatMeasure, formatQuantity } from "../../common/text.js";
 import { formatJunit, type TestCase } from "../../formats/junit.js";
 import { KINDS } from "../../formats/units.js";
 import { writeOutputs } from "../../host/files.js";
-import type { CheckOptions, CheckResult, LimitResult } from "../../workflow/check.js";
+import type { CheckOptions, CheckResult, LimitResult } from "../../workflow/check/check.js";
 import { withInput } from "../flags/input.js";
 import { pinsFlag } from "../flags/pins.js";
 import { withDecks } from "../flags/transient.js";
@@ -80,7 +80,7 @@ export function addCheck(program: Command): void {
   run<CheckOptions & { output?: string; junit?: string }>(
     withDecks(withInput(command)),
     async (options, path) => {
-      const result = await (await import("../../workflow/check.js")).check(path, options);
+      const result = await (await import("../../workflow/check/check.js")).check(path, options);
       const sent = portable(result, path);
       const files = writeOutputs(
         [

@@ -22,7 +22,7 @@ export function addConvert(program: Command): void {
     )
     .addOption(choice("--format <format>", "default: ri", ["ri", "ma", "db"]));
   run<Flags>(withInput(withReference(command)), async (options, source) => {
-    const input = await (await import("../../workflow/open.js")).openInput(source, options);
+    const input = await (await import("../../workflow/open/open.js")).openInput(source, options);
     const { network, warnings } = await (await import("../../workflow/info.js")).networkOf(input, options);
     const { output, reference, format, touchstone } = options;
     const version = touchstone && (Number(touchstone) as 1 | 2);

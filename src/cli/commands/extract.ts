@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { oneLine, plural } from "../../common/text.js";
-import type { ExtractOptions } from "../../workflow/extract.js";
+import type { ExtractOptions } from "../../workflow/board/extract.js";
 import { withBoard } from "../flags/board.js";
 import { withSet } from "../flags/input.js";
 import { run } from "../run.js";
@@ -12,7 +12,7 @@ export function addExtract(program: Command): void {
     .argument("<board>", "a KiCad board, .kicad_pcb")
     .option("-o, --output <path>", "the folder to write to, or the link file itself", ".");
   run<ExtractOptions>(withSet(withBoard(command)), async (options, path) => {
-    const result = await (await import("../../workflow/extract.js")).extract(path, options);
+    const result = await (await import("../../workflow/board/extract.js")).extract(path, options);
     const count = (kind: string): number => result.blocks.filter((block) => block.kind === kind).length;
     const rows = [
       ["Nets", result.nets.join(", ")],

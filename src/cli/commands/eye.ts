@@ -63,7 +63,7 @@ export function addEye(program: Command): void {
         );
       const method = bathtub === undefined ? options.method : "statistical";
       const result = await (
-        await import("../../workflow/channel.js")
+        await import("../../workflow/channel/channel.js")
       ).eye(source, channelOptions({ ...options, method }));
       const draw = (svg ?? bathtub) === undefined ? undefined : await import("../../report/eye-diagram.js");
       const files = draw

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import type { FitOptions } from "../../macromodel/fit/fit.js";
 import { fitRows } from "../../report/rows/fit.js";
-import type { SubcircuitOutputs } from "../../workflow/subcircuit.js";
+import type { SubcircuitOutputs } from "../../workflow/fit/subcircuit.js";
 import { withFit, withSubcircuit } from "../flags/fit.js";
 import { withInput } from "../flags/input.js";
 import { run } from "../run.js";
@@ -19,7 +19,7 @@ export function addFit(program: Command): void {
   run<FitOptions & SubcircuitOutputs>(
     withInput(withFit(withSubcircuit(command))),
     async (options, source) => {
-      const result = await (await import("../../workflow/subcircuit.js")).fitToFiles(source, options);
+      const result = await (await import("../../workflow/fit/subcircuit.js")).fitToFiles(source, options);
       return {
         json: fitJson(result),
         text: [[...fitRows(result), ...wrote(result.files)]],

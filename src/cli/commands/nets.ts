@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { oneLine } from "../../common/text.js";
-import type { BoardOptions } from "../../workflow/board-options.js";
+import type { BoardOptions } from "../../workflow/board/options.js";
 import { withNet } from "../flags/board.js";
 import { run } from "../run.js";
 
@@ -14,7 +14,7 @@ export function addNets(program: Command): void {
     .description("list a board's nets and differential pairs")
     .argument("<board>", "a KiCad board, .kicad_pcb");
   run<Pick<BoardOptions, "net">>(withNet(command, "list only these"), async (options, path) => {
-    const result = (await import("../../workflow/board-file.js")).nets(path, options);
+    const result = (await import("../../workflow/board/file.js")).nets(path, options);
     // Pads that lead nowhere would bury the rest, so the table has them only when they are asked for.
     const shown = result.nets.filter(({ length, pads }) => options.net || length > 0 || pads.length > 1);
     const nets = shown.map(({ name, length, vias, layers, pads, plane }) => {

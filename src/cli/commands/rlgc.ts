@@ -5,7 +5,7 @@ import { KINDS } from "../../formats/units.js";
 import { logspace } from "../../numeric/grid.js";
 import { writeOutputs } from "../../host/files.js";
 import { matrixTable, placeTable, waveTables } from "../../report/rows/rlgc.js";
-import type { RlgcOptions, RlgcResult } from "../../workflow/rlgc.js";
+import type { RlgcOptions, RlgcResult } from "../../workflow/rlgc/rlgc.js";
 import { withBoard } from "../flags/board.js";
 import { withSet } from "../flags/input.js";
 import { choice, quantityOf } from "../flags/values.js";
@@ -53,11 +53,11 @@ export function addRlgc(program: Command): void {
     .option("-o, --output <file>", "write an HSPICE W-element model, or a drawing if it ends in .svg")
     .option("--svg <file>", "draw the cross-section");
   run<RlgcOptions & { output?: string; svg?: string }>(withBoard(withSet(command)), async (options, line) => {
-    const { openInput } = await import("../../workflow/open.js");
-    const { lineOf } = await import("../../workflow/line-of.js");
+    const { openInput } = await import("../../workflow/open/open.js");
+    const { lineOf } = await import("../../workflow/open/line-of.js");
     const input = lineOf(await openInput(line, options), options.block);
     const { result, model, section } = await (
-      await import("../../workflow/rlgc.js")
+      await import("../../workflow/rlgc/rlgc.js")
     ).crossSectionOf(input, options);
     const { drawCrossSection } = await import("../../report/cross-section.js");
     const { formatWElement } = await import("../../formats/w-element/write.js");

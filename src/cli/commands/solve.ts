@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { formatBand, plural } from "../../common/text.js";
 import { KINDS } from "../../formats/units.js";
 import { designRows } from "../../report/rows/link.js";
-import type { SolveOptions } from "../../workflow/solve.js";
+import type { SolveOptions } from "../../workflow/solve/solve.js";
 import { withInput, withReference } from "../flags/input.js";
 import { choice, integer, quantityOf } from "../flags/values.js";
 import { DESIGNS, portsOf, requireKind } from "../../workflow/input.js";
@@ -28,13 +28,13 @@ export function addSolve(program: Command): void {
     )
     .option("--workers <n>", "the most threads (default: one for each core)", integer);
   run<SolveOptions & { output?: string }>(withInput(withReference(command)), async (options, line) => {
-    const { openInput } = await import("../../workflow/open.js");
+    const { openInput } = await import("../../workflow/open/open.js");
     const { checkTouchstonePath, writeTouchstone } = await import("../../workflow/convert.js");
     const input = requireKind(await openInput(line, options), ...DESIGNS);
     const ports = portsOf(input);
     const { output = `${input.name}.s${ports}p` } = options;
     checkTouchstonePath(output, ports, input.files);
-    const { resultOf, solveInput } = await import("../../workflow/solve.js");
+    const { resultOf, solveInput } = await import("../../workflow/solve/solve.js");
     const { network, ...result } = resultOf(await solveInput(input, options));
     const order = result.link
       ? `the ports are at ${result.link.ports.join(", ")}`

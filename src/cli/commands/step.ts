@@ -22,7 +22,9 @@ export function addStep(program: Command): void {
     .option("--csv <file>", "write time,v1,...,vN")
     .option("--svg <file>", "plot the step");
   run<StepOptions & ChannelFlags & { csv?: string }>(withChannel(command), async (options, source) => {
-    const result = await (await import("../../workflow/channel.js")).step(source, channelOptions(options));
+    const result = await (
+      await import("../../workflow/channel/channel.js")
+    ).step(source, channelOptions(options));
     const [{ formatWaveforms }, { plotSvg }, { stepPlots }] = await Promise.all([
       import("../../formats/csv.js"),
       import("../../report/plot.js"),

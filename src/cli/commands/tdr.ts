@@ -15,7 +15,9 @@ export function addTdr(program: Command): void {
     .option("--csv <file>", "write time,impedance")
     .option("--svg <file>", "plot the profile");
   run<TdrOptions & ChannelFlags & { csv?: string }>(withChannel(command), async (options, source) => {
-    const result = await (await import("../../workflow/channel.js")).tdr(source, channelOptions(options));
+    const result = await (
+      await import("../../workflow/channel/channel.js")
+    ).tdr(source, channelOptions(options));
     const [{ formatColumns }, { plotSvg }, { tdrPlot }] = await Promise.all([
       import("../../formats/csv.js"),
       import("../../report/plot.js"),

@@ -2,7 +2,7 @@
 import type { Command } from "commander";
 import { KINDS } from "../../formats/units.js";
 import type { FitOptions } from "../../macromodel/fit/fit.js";
-import type { ChannelOptions } from "../../workflow/channel.js";
+import type { ChannelOptions } from "../../workflow/channel/channel.js";
 import { fitOptions, withFit } from "./fit.js";
 import { withInput, withTopology } from "./input.js";
 import { pinsFlag } from "./pins.js";

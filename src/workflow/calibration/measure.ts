@@ -5,7 +5,7 @@ import { propagationBetween } from "../../network/propagation.js";
 import type { Complex } from "../../numeric/complex.js";
 import { linspace, quantile, range } from "../../numeric/grid.js";
 import { requireKind } from "../input.js";
-import { openInput } from "../open.js";
+import { openInput } from "../open/open.js";
 
 interface Measurements {
   readonly measurements: readonly [string | Network, string | Network];

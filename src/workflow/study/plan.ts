@@ -18,11 +18,11 @@ import type { FitOptions } from "../../macromodel/fit/fit.js";
 import type { Band } from "../../network/sweep.js";
 import { mixSeeds, normalQuantile, seededRandom } from "../../numeric/random.js";
 import { spiceName } from "../../spice/subcircuit.js";
-import { isBoard } from "../board-options.js";
-import { withCircuits } from "../devices.js";
+import { isBoard } from "../board/options.js";
+import { withCircuits } from "../open/devices.js";
 import { type Design, type InputOptions, isRandom, knownTopology, portsOf, stemOf } from "../input.js";
-import { type DesignFile, readDesign } from "../open-design.js";
-import { sweepOfDesign } from "../sweep.js";
+import { type DesignFile, readDesign } from "../open/design.js";
+import { sweepOfDesign } from "../solve/sweep.js";
 
 /** What, besides its files, makes a study another study. */
 export type StudySettings = Pick<InputOptions, "set" | "from" | "to">;
@@ -114,7 +114,7 @@ async function designFileOf(root: Field<StudyData>, studyPath: string): Promise<
     return readDesign(text, path);
   }
   const choice = readBoardChoice(root.value, (name) => beside(studyPath, name));
-  return (await import("../board.js")).readBoardDesign(text, path, choice);
+  return (await import("../board/board.js")).readBoardDesign(text, path, choice);
 }
 
 /** Those of its check file, and then its own. */

@@ -6,7 +6,7 @@ import { decibels, type Network, sParameter, weightedResponse } from "../../netw
 import type { Topology } from "../../network/topology.js";
 import { interpolate } from "../../numeric/grid.js";
 import type { EngineOptions } from "../../spice/runner.js";
-import { Subject } from "../judge.js";
+import { Subject } from "../check/judge.js";
 import type { StudyPlan } from "./plan.js";
 
 /** A line of a study's journal. */

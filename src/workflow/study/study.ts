@@ -7,7 +7,7 @@ import { formatColumns, formatCsvRow } from "../../formats/csv.js";
 import { formatStudyReport, type StudySummary } from "../../report/study-report.js";
 import { formatSubcircuit } from "../../spice/subcircuit.js";
 import { type Output, writeOutputs } from "../../host/files.js";
-import { fitInput } from "../fit.js";
+import { fitInput } from "../fit/fit.js";
 import { findShards, journalPath, releaseWarnings, type Shard } from "./journal.js";
 import { openStudy, type StudyPlan } from "./plan.js";
 import { type RunOptions, runShard } from "./run.js";

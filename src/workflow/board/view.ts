@@ -1,0 +1,242 @@
+/** What the report shows of a board: the impedance along its nets, and when a TDR reaches each place. */
+import type { Cell } from "../../board/cells.js";
+import type { BoardBlock, Extraction } from "../../board/extract.js";
+import { pairsAmong } from "../../board/nets.js";
+import { distance, moved, type Point } from "../../board/plane-geometry.js";
+import { spacing } from "../../board/stackup.js";
+import { shortestWays, type Way } from "../../board/ways.js";
+import { formatNumber, formatQuantity } from "../../common/text.js";
+import { SPEED_OF_LIGHT } from "../../field/constants.js";
+import { propertiesOf, type Wave } from "../../field/rlgc/properties.js";
+import { solveSection } from "../../field/solve-section.js";
+import { leavesOf } from "../../line/line.js";
+import { argMax, range, sum } from "../../numeric/grid.js";
+import type { BoardPicture, Landmark, Stroke } from "../../report/board-drawing.js";
+import type { TdrResult } from "../../signal/step/tdr.js";
+import type { OpenLine, OpenLink } from "../input.js";
+import { fieldOptionsOf, sectionAt } from "../solve/fields.js";
+
+/** Impedances and delays are taken here, in Hz: near the knee of the usual edge. */
+const VIEW_FREQUENCY = 5e9;
+/** A stroke's title gives one time, so it is no more cells than this: 1 mm. */
+const STROKE_CELLS = 20;
+const MOST_LANDMARKS = 52;
+
+type LineBlock = BoardBlock & { kind: "line" };
+
+/** A cell of a conductor, with the wave on it and the delay from the conductor's near end. */
+interface Spot {
+  readonly cell: Cell;
+  readonly wave: Pick<Wave, "impedance" | "delay">;
+  readonly segment: number;
+  readonly after: number;
+}
+
+interface Trail {
+  readonly net: string;
+  readonly ends: readonly [string, string];
+  readonly spots: readonly Spot[];
+  readonly cost: number;
+}
+
+/**
+ * For each segment, the wave on each conductor at its start and at its end.
+ * @param differential - Whether a pair's delay is its odd mode's, as its impedance always is.
+ */
+function wavesOf(
+  { conductors }: LineBlock,
+  { description, cache }: OpenLine,
+  differential: boolean,
+): Wave[][][] {
+  return leavesOf(description.parts).map(({ geometry, length }) =>
+    [0, length].map((z) => {
+      const { model } = solveSection(sectionAt(geometry as NonNullable<typeof geometry>, z), {
+        ...fieldOptionsOf(description),
+        cache,
+      });
+      const { singles, pairs } = propertiesOf(model(VIEW_FREQUENCY), VIEW_FREQUENCY);
+      const paired = pairs.filter(
+        (pair) => pairsAmong(pair.conductors.map((own) => conductors[own - 1].net)).length > 0,
+      );
+      return singles.map((single, i) => {
+        const odd = paired.find((pair) => pair.conductors.includes(i + 1))?.odd ?? single;
+        return differential ? odd : { ...odd, delay: single.delay };
+      });
+    }),
+  );
+}
+
+function trailsOf(block: LineBlock, line: OpenLine, differential: boolean): Trail[] {
+  const { conductors, segments, nodes } = block;
+  const waves = wavesOf(block, line, differential);
+  const total = sum(segments.map(({ length }) => length));
+  return conductors.map(({ net, cells }, k) => {
+    const scale = total / sum(cells.map(({ length }) => length));
+    let [segment, z, cost] = [0, 0, 0];
+    const spots = cells.map((cell): Spot => {
+      const step = scale * cell.length;
+      while (z + step / 2 > segments[segment].length && segment < segments.length - 1)
+        z -= segments[segment++].length;
+      const [[start, end], part] = [
+        waves[segment].map((own) => own[k]),
+        Math.max(0, z) / segments[segment].length,
+      ];
+      const wave = {
+        impedance: start.impedance * (end.impedance / start.impedance) ** part,
+        delay: start.delay + part * (end.delay - start.delay),
+      };
+      z += step;
+      cost += step * wave.delay;
+      return { cell, wave, segment, after: cost - (step * wave.delay) / 2 };
+    });
+    return { net, spots, cost, ends: [nodes[k], nodes[conductors.length + k]] };
+  });
+}
+
+/** A via takes the time of light in the laminate, across its antipad and down its barrel. */
+function waysThrough(block: BoardBlock, { stackup }: Extraction): Way<string>[] {
+  const { nodes } = block;
+  if (block.kind !== "via") return block.kind === "lumped" ? [{ ends: [nodes[0], nodes[1]], cost: 0 }] : [];
+  const { lands, layers, antipad } = block.barrel;
+  const slowness = Math.sqrt(stackup.laminates[0][0].dk) / SPEED_OF_LIGHT;
+  return range(nodes.length - lands.length).map((i) => {
+    const tap = Math.floor(i / lands.length);
+    return {
+      ends: [nodes[i], nodes[i + lands.length]],
+      cost: slowness * (antipad + spacing(stackup, layers[tap], layers[tap + 1])),
+    };
+  });
+}
+
+interface Timed extends Spot {
+  readonly net: string;
+  /** Infinity where the driven ports do not lead. */
+  readonly roundTrip: number;
+}
+
+function strokesOf(spots: readonly Timed[], { board }: Extraction): Stroke[] {
+  const groups: Timed[][] = [];
+  for (const spot of spots) {
+    const last = groups.at(-1);
+    if (last?.[0].segment === spot.segment && last.length < STROKE_CELLS) last.push(spot);
+    else groups.push([spot]);
+  }
+  return groups.map((group) => {
+    const { cell, wave, net, roundTrip } = group[group.length >> 1];
+    const centres = group.map((own) => own.cell.at);
+    // Each end reaches a little past its cell, so that no hairline shows between strokes.
+    const tip = ({ at, direction, length }: Cell, inner: Point): Point[] =>
+      [-0.7, 0.7]
+        .map((part) => moved(at, direction, part * length))
+        .sort((a, b) => distance(b, inner) - distance(a, inner));
+    const [first, last] = [group[0].cell, group[group.length - 1].cell];
+    const points =
+      group.length === 1
+        ? tip(first, first.at)
+        : [tip(first, centres[1])[0], ...centres, tip(last, centres[centres.length - 2])[0]];
+    const time = roundTrip < Infinity ? `, at ${formatQuantity(roundTrip, "s", 3)} on the TDR` : "";
+    const title = `${net} on ${board.layers[cell.frame.layer]}: ${formatNumber(wave.impedance, 3)} ohm${time}`;
+    return {
+      points,
+      width: cell.extent[0] + cell.extent[1],
+      layer: cell.frame.layer,
+      impedance: wave.impedance,
+      title,
+    };
+  });
+}
+
+type Place = Omit<Landmark, "letter">;
+
+/** The places of the TDR's highest and lowest readings, if those are within the nets. */
+function extremesOf(
+  spots: readonly Timed[],
+  { time, impedance }: Pick<TdrResult, "time" | "impedance">,
+): Place[] {
+  const reached = spots.filter(({ roundTrip }) => roundTrip < Infinity);
+  const latest = reached.reduce((most, { roundTrip }) => Math.max(most, roundTrip), 0);
+  const within = range(time.length).filter((i) => time[i] >= 0 && time[i] <= latest);
+  if (within.length === 0 || reached.length === 0) return [];
+  return [1, -1].map((sign) => {
+    const roundTrip = time[within[argMax(within.map((i) => sign * impedance[i]))]];
+    const { cell } = reached[argMax(reached.map((spot) => -Math.abs(spot.roundTrip - roundTrip)))];
+    return {
+      at: cell.at,
+      what: `The TDR's ${sign > 0 ? "highest" : "lowest"} reading on the board`,
+      doubtful: false,
+      roundTrip,
+    };
+  });
+}
+
+function placesOf(
+  { ports, blocks, notes }: Extraction,
+  spots: readonly Timed[],
+  roundTripOf: (node: string) => number,
+): Place[] {
+  const place = (at: Point, what: string, roundTrip: number, doubtful = false): Place => ({
+    at,
+    what,
+    doubtful,
+    roundTrip: roundTrip < Infinity ? roundTrip : undefined,
+  });
+  const nearest = (at: Point, net: string): number => {
+    const own = spots.filter((spot) => spot.net === net);
+    return own[argMax(own.map(({ cell }) => -distance(cell.at, at)))]?.roundTrip ?? Infinity;
+  };
+  const parts = blocks.flatMap((block) => {
+    if (block.kind === "line") return [];
+    const times = block.nodes.map(roundTripOf).filter((time) => time < Infinity);
+    const at = block.kind === "via" ? block.barrel.lands[0].at : block.at;
+    return place(at, block.name, times.length > 0 ? sum(times) / times.length : Infinity);
+  });
+  return [
+    ...ports.map(({ at, name, net }, i) => place(at, `Port ${i + 1}: ${name}, ${net}`, roundTripOf(name))),
+    ...notes.map(({ at, net, text }) => place(at, `${net} ${text}`, nearest(at, net), true)),
+    ...parts,
+  ];
+}
+
+/** @param rise - Of the TDR's edge, in seconds. Its time starts with the edge, and a place shows at the edge's middle. */
+export function viewBoard(
+  link: OpenLink,
+  extraction: Extraction,
+  tdr: Pick<TdrResult, "time" | "impedance" | "driven">,
+  rise = 0,
+): BoardPicture {
+  const inputs = new Map(
+    link.blocks.flatMap((block) =>
+      block.kind === "input" && block.input.kind === "line" ? [[block.name, block.input.line] as const] : [],
+    ),
+  );
+  const trails = extraction.blocks.flatMap((block) =>
+    block.kind === "line" ? trailsOf(block, inputs.get(block.name) as OpenLine, tdr.driven.length > 1) : [],
+  );
+  const ways = [...trails, ...extraction.blocks.flatMap((block) => waysThrough(block, extraction))];
+  const arrivals = tdr.driven.map((port) => shortestWays(ways, extraction.ports[port - 1].name));
+  const roundTripOf = (node: string): number =>
+    rise / 2 + 2 * Math.min(...arrivals.map((own) => own.get(node) ?? Infinity));
+  const timed = trails.map(({ net, ends, spots, cost }) =>
+    spots.map((spot) => ({
+      ...spot,
+      net,
+      roundTrip: Math.min(
+        roundTripOf(ends[0]) + 2 * spot.after,
+        roundTripOf(ends[1]) + 2 * (cost - spot.after),
+      ),
+    })),
+  );
+  const places = [...extremesOf(timed.flat(), tdr), ...placesOf(extraction, timed.flat(), roundTripOf)].slice(
+    0,
+    MOST_LANDMARKS,
+  );
+  const landmarks = places
+    .sort((a, b) => (a.roundTrip ?? 1) - (b.roundTrip ?? 1))
+    .map((own, i) => ({ ...own, letter: String.fromCharCode(i < 26 ? 65 + i : 71 + i) }));
+  return {
+    board: extraction.board,
+    nets: extraction.nets,
+    strokes: timed.flatMap((own) => strokesOf(own, extraction)),
+    landmarks,
+  };
+}

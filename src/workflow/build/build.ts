@@ -1,0 +1,253 @@
+/** The main job: from a line, link or Touchstone file to a passive subcircuit, its step response and a report. */
+import { existsSync } from "node:fs";
+import { basename, join } from "node:path";
+import { checkpoint, type Control, controlOf } from "../../common/control.js";
+import { distinctWarnings, type Warning } from "../../common/errors.js";
+import { portableWarnings } from "../../common/portable.js";
+import { formatWaveforms } from "../../formats/csv.js";
+import { touchstoneChunks } from "../../formats/touchstone/write.js";
+import { checkOutputs, sameFile, writeOutputs } from "../../host/files.js";
+import type { FitOptions } from "../../macromodel/fit/fit.js";
+import { evaluateModel } from "../../macromodel/model/model.js";
+import { type Network, renormalise } from "../../network/network.js";
+import { farEnd, type Topology } from "../../network/topology.js";
+import { linspace, logspace } from "../../numeric/grid.js";
+import type { BoardPicture } from "../../report/board-drawing.js";
+import { type BuildReport, formatBuildReport } from "../../report/build-report.js";
+import type { LinkView } from "../../report/link-section.js";
+import { DEFAULT_RISE, kneeOf } from "../../signal/bench.js";
+import type { EyeResult } from "../../signal/eye/eye.js";
+import {
+  checkReceiverOptions,
+  type ReceiverOptions,
+  receiverOptionsOf,
+  statisticalOption,
+} from "../../signal/receiver/options.js";
+import type { StepResult } from "../../signal/step/step.js";
+import { profileOf, type TdrResult } from "../../signal/step/tdr.js";
+import { chooseEngine, type EngineOptions } from "../../spice/runner.js";
+import { countElements } from "../../spice/subcircuit.js";
+import { type ChannelFacts, openTransients } from "../channel/channel.js";
+import { fitInput, type FitResult, type Fitted } from "../fit/fit.js";
+import { sampleModel } from "../info.js";
+import {
+  type Input,
+  type InputOptions,
+  isDesign,
+  LINEAR,
+  portsOf,
+  requireKind,
+  type Source,
+} from "../input.js";
+import {
+  fitOptionsFor,
+  type NetlistOptions,
+  netlistsOf,
+  ngspicePathOf,
+  savedModelOf,
+} from "../fit/netlists.js";
+import { openInput } from "../open/open.js";
+import type { Solved, SolveResult } from "../solve/solve.js";
+
+export interface BuildOptions
+  extends InputOptions, FitOptions, EngineOptions, Partial<Topology>, NetlistOptions, ReceiverOptions {
+  /** The folder to write to. */
+  readonly output: string;
+  /** The step's port, its edge in seconds (50 ps, or slower if the band ends below 12.5 GHz; or that of the fit) and its end. */
+  readonly port?: number;
+  readonly rise?: number;
+  readonly stop?: number;
+  /** The eye's bit rate; by default, one bit in two edges. */
+  readonly rate?: number;
+}
+
+export interface BuildResult extends FitResult, Topology {
+  readonly elements: number;
+  /** For a line or link. */
+  readonly solved?: Omit<SolveResult, "network" | "warnings">;
+  readonly step: StepResult;
+  /** If the driven port has a through path. */
+  readonly eye?: EyeResult;
+  readonly files: {
+    readonly touchstone: string;
+    readonly subcircuit: string;
+    /** The subcircuit in ngspice's dialect, if that differs. */
+    readonly ngspice?: string;
+    readonly model: string;
+    readonly step: string;
+    readonly report: string;
+  };
+}
+
+/** Where the band is too narrow for the usual edge, the edge is this many times the fastest that the band supports. */
+const SLOWER = 1.3;
+const EYE_BITS = 4096;
+
+type Files = BuildResult["files"];
+type Views = Pick<BuildReport, "drawings"> & { link?: LinkView; board?: BoardPicture };
+
+function filesOf(input: Input, output: string): Required<Files> {
+  const subcircuit = join(output, `${input.name}.cir`);
+  return {
+    touchstone: join(output, `${input.name}.s${portsOf(input)}p`),
+    subcircuit,
+    ngspice: ngspicePathOf(subcircuit),
+    model: join(output, `${input.name}.model.json`),
+    step: join(output, "step.csv"),
+    report: join(output, "report.html"),
+  };
+}
+
+/** The files to write. Building beside the input leaves the input as the file of its kind. */
+function freshFiles(input: Input, files: Files): Partial<Files> {
+  const own = input.kind === "network" ? "touchstone" : input.kind === "model" ? "model" : undefined;
+  return own && input.files.length > 0 && sameFile(files[own], input.label)
+    ? { ...files, [own]: undefined }
+    : files;
+}
+
+/** A design's own sweep, out of the denser grid that it was fitted on. Version 1 of Touchstone has one reference. */
+async function samplesToWrite(
+  input: Input,
+  { data, solved, result }: Fitted,
+  options: BuildOptions,
+): Promise<{ network: Network; warnings: readonly Warning[] }> {
+  if (isDesign(input))
+    return (await import("../solve/solve.js")).sweptNetwork(input, solved as Solved, options);
+  const network = data ?? sampleModel(result.model);
+  const isUniform = network.references.every((r) => r === network.references[0]);
+  return { network: isUniform ? network : renormalise(network), warnings: [] };
+}
+
+async function writeModel(
+  input: Input,
+  fitted: Fitted,
+  options: BuildOptions,
+): Promise<{ files: Files; elements: number; warnings: readonly Warning[] }> {
+  const { model } = fitted.result;
+  const { network, warnings } = await samplesToWrite(input, fitted, options);
+  const { asked, ngspice } = netlistsOf(model, input, options);
+  const all = filesOf(input, options.output);
+  const { ngspice: second, ...usual } = all;
+  // One that an earlier build left must not go on describing the earlier model.
+  const files = ngspice !== asked || existsSync(second) ? all : usual;
+  const fresh = freshFiles(input, files);
+  writeOutputs(
+    [
+      [fresh.touchstone, () => touchstoneChunks(network, { comments: [input.name] })],
+      [fresh.subcircuit, () => asked],
+      [fresh.ngspice, () => ngspice],
+      [fresh.model, () => savedModelOf(model, input)],
+    ],
+    input.files,
+  );
+  return { files, elements: countElements(asked), warnings };
+}
+
+/** A transient's result without what it says of its channel, which the build's own result says once. */
+function resultOf<Result extends ChannelFacts>(result: Result): Omit<Result, keyof ChannelFacts> {
+  const { paths: _paths, pairs: _pairs, accepted: _accepted, inputs: _inputs, ...own } = result;
+  return own;
+}
+
+async function simulate(
+  input: Input,
+  fitted: Fitted,
+  options: BuildOptions,
+): Promise<Pick<BuildResult, "step" | "eye" | "paths" | "pairs">> {
+  const { band, edge } = fitted.result.model;
+  const usual =
+    kneeOf(DEFAULT_RISE) > band[1] ? Number((SLOWER * kneeOf(band[1])).toPrecision(2)) : DEFAULT_RISE;
+  const { port = 1, stop, rise = edge ?? usual, rate = 0.5 / rise } = options;
+  const channel = openTransients(input, options, { fitted, rise });
+  const topology = await channel.topology();
+  const isPaired = topology.paths.length === 2 && topology.pairs.some((pair) => pair.includes(port));
+  const drive = isPaired ? "differential" : "single";
+  const step = resultOf(await channel.checkedStep({ port, rise, stop }));
+  // The step has shown ngspice to agree, so the eye need not wait for it.
+  const quick = openTransients(input, options, { fitted, rise, prefer: "direct" });
+  const bits = statisticalOption(options) ? undefined : EYE_BITS;
+  const stream = {
+    ...receiverOptionsOf(options),
+    port,
+    rate,
+    rise: Math.min(rise, 1 / rate),
+    bits,
+    drive,
+  } as const;
+  const eye = farEnd(topology, port) ? resultOf(await quick.eye(stream)) : undefined;
+  return { ...topology, step, eye };
+}
+
+/** What the report shows of a design itself: a line's drawings, a link's blocks, or a board's copper. */
+async function viewsOf(input: Input, result: BuildResult, tdr: TdrResult, control: Control): Promise<Views> {
+  if (input.kind === "line")
+    return { drawings: (await import("./drawings.js")).drawLine(input.line.description) };
+  if (input.kind !== "link") return { drawings: [] };
+  const { link } = input;
+  if (link.board)
+    return {
+      drawings: [],
+      board: (await import("../board/view.js")).viewBoard(link, link.board, tdr, result.step.rise),
+    };
+  const { paths, pairs, step, model, eye } = result;
+  const options = { ...control, paths, pairs, port: step.driven[0], band: model.band, rate: eye?.rate };
+  return { drawings: [], link: await (await import("./link-view.js")).viewLink(link, options) };
+}
+
+async function reportOf(
+  input: Input,
+  { data }: Fitted,
+  result: BuildResult,
+  control: Control,
+): Promise<string> {
+  const { model, step } = result;
+  const [top, tdr] = [model.band[1], profileOf(step)];
+  return formatBuildReport({
+    ...result,
+    source: basename(input.label),
+    warnings: portableWarnings(result.warnings, input.files),
+    data,
+    fitted: evaluateModel(model, (data ?? sampleModel(model)).frequencies),
+    wide: evaluateModel(model, [...linspace(0, top, 400), ...logspace(1.005 * top, 100 * top, 400)]),
+    tdr,
+    ...(await viewsOf(input, result, tdr, control)),
+  });
+}
+
+function factsOf({ solved }: Fitted): BuildResult["solved"] {
+  if (!solved) return undefined;
+  const { network: _network, warnings: _warnings, sweep: _sweep, ...facts } = solved as Solved;
+  return facts;
+}
+
+/** Writes NAME.sNp, NAME.cir, NAME.model.json, step.csv and report.html; and NAME.ngspice.cir, if that differs. */
+export async function build(source: Source, options: BuildOptions): Promise<BuildResult> {
+  checkReceiverOptions(options);
+  const opened = requireKind(await openInput(source, options), ...LINEAR);
+  const fitOptions = fitOptionsFor(opened, options);
+  const files = [...opened.files, ...(options.fext ?? []), ...(options.next ?? [])];
+  const input = { ...opened, files, name: options.name ?? opened.name };
+  // A missing simulator is reported before the fit, not after it.
+  if (options.engine !== "direct") chooseEngine(options);
+  checkOutputs(Object.values(freshFiles(input, filesOf(input, options.output))), input.files);
+
+  const fitted = await fitInput(input, fitOptions, options.rise);
+  // The model is saved first, so that it outlives a failure of the simulator.
+  const written = await writeModel(input, fitted, options);
+  const simulated = await simulate(input, fitted, options);
+  const stages = [fitted.result, written, simulated.step, simulated.eye];
+  const warnings = distinctWarnings(stages.flatMap((stage) => stage?.warnings ?? []));
+  const result = { ...fitted.result, ...written, ...simulated, solved: factsOf(fitted), warnings };
+
+  await checkpoint(controlOf(options), "Writing the report");
+  const report = await reportOf(input, fitted, result, controlOf(options));
+  writeOutputs(
+    [
+      [result.files.step, () => formatWaveforms(result.step)],
+      [result.files.report, () => report],
+    ],
+    input.files,
+  );
+  return result;
+}

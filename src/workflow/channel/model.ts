@@ -1,0 +1,67 @@
+/** A fitted model as a channel, for the direct engine and for ngspice. */
+import { type Control, controlOf } from "../../common/control.js";
+import { evaluateModel } from "../../macromodel/model/model.js";
+import { longestStep } from "../../macromodel/model/transient.js";
+import type { Topology } from "../../network/topology.js";
+import type { Channel } from "../../signal/bench.js";
+import type { ChannelCircuit } from "../../spice/deck.js";
+import type { EngineOptions } from "../../spice/runner.js";
+import { ngspiceSeconds, ngspiceSimulator } from "../../spice/simulator.js";
+import { countElements, formatSubcircuit } from "../../spice/subcircuit.js";
+import { misfitSpectrum } from "../../transient/data/misfit.js";
+import { modelSpectrum, roundTripOf } from "../../transient/direct/model-spectrum.js";
+import { directSimulator } from "../../transient/direct/simulator.js";
+import { addSpectra } from "../../transient/direct/spectrum.js";
+import { remembering, type Simulator } from "../../transient/simulator.js";
+import type { Fitted } from "../fit/fit.js";
+import { sampleModel, topologyOf } from "../info.js";
+import type { Input } from "../input.js";
+
+export function directChannel(
+  input: Input,
+  { result, data }: Fitted,
+  options: Control & Partial<Topology>,
+): Channel {
+  const { model } = result;
+  const simulator = directSimulator(modelSpectrum(model), roundTripOf(model), controlOf(options));
+  return {
+    ports: model.ports,
+    topology: topologyOf(input, data ?? sampleModel(model), options),
+    top: model.band[1],
+    roundTrip: roundTripOf(model),
+    simulator,
+    forecast: remembering(simulator),
+  };
+}
+
+/** The direct engine on the data where there is any, with the model to say what the data does not. */
+function checkOf({ result: { model }, data }: Fitted, control: Control): Simulator {
+  const run: Simulator["run"] = (transient) => {
+    const own = modelSpectrum(model);
+    const spectrum = data
+      ? addSpectra(own, misfitSpectrum(data, evaluateModel(model, data.frequencies)))
+      : own;
+    return directSimulator(spectrum, roundTripOf(model), control).run(transient);
+  };
+  return { engine: "direct", run };
+}
+
+/** @param direct - The same model's direct channel, which goes on forecasting its runs. */
+export function ngspiceChannel(
+  direct: Channel,
+  fitted: Fitted,
+  options: EngineOptions,
+): { channel: Channel; circuit: ChannelCircuit } {
+  const { model, name } = fitted.result;
+  const text = formatSubcircuit(model, { name, simulator: "ngspice" });
+  const circuit = { name, pins: model.ports + 1, ports: model.ports, text };
+  const elements = countElements(text);
+  const channel = {
+    ...direct,
+    simulator: ngspiceSimulator(circuit, options),
+    check: checkOf(fitted, controlOf(options)),
+    secondsFor: (run: { step: number; stop: number }) => ngspiceSeconds(elements, run),
+    longestStep: (rise: number) => longestStep(model, rise),
+  };
+  return { channel, circuit };
+}

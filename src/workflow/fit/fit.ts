@@ -1,0 +1,167 @@
+/** A passive model of any input. */
+import { controlOf } from "../../common/control.js";
+import { InputError, type Warning } from "../../common/errors.js";
+import {
+  checkFitOptions,
+  FIT_TOLERANCE,
+  type FitOptions,
+  type NetworkFit,
+  WORST_RMS,
+} from "../../macromodel/fit/fit.js";
+import { STEP_TOLERANCE } from "../../macromodel/edge/measure.js";
+import { fitSamples } from "../../macromodel/fit-samples.js";
+import type { PartAccuracy } from "../../macromodel/immittance/form.js";
+import { evaluateModel, type Macromodel, orderOfModel } from "../../macromodel/model/model.js";
+import { type DcResistance, dcResistancesOf } from "../../network/dc-resistances.js";
+import type { Network } from "../../network/network.js";
+import {
+  type Design,
+  type Input,
+  type InputOptions,
+  isDesign,
+  LINEAR,
+  requireKind,
+  type Source,
+} from "../input.js";
+import { openInput } from "../open/open.js";
+import type { Solved } from "../solve/solve.js";
+
+/** What a fit may say besides its model, and a saved model does not. */
+type Findings = Partial<Omit<NetworkFit, "model" | "order" | "warnings">> & Partial<PartAccuracy>;
+
+export interface FitResult extends Omit<Findings, "measure"> {
+  /** A valid SPICE name, from the input's. */
+  readonly name: string;
+  readonly model: Macromodel;
+  /** The number of poles, counting conjugates. */
+  readonly order: number;
+  /** What the fit held: a part's impedance and loss, S, a stop band's depth, or the response to an edge. */
+  readonly measure?: "impedance" | "scattering" | "depth" | "step";
+  /** Of |S_model − S_data| over every entry and sample. */
+  readonly rmsError: number;
+  readonly maxError: number;
+  /** What an ohmmeter reads on the model. */
+  readonly dcResistances?: readonly DcResistance[];
+  /** Proved from DC to infinity. */
+  readonly passive: boolean;
+  readonly tolerance: number;
+  readonly toleranceMet: boolean;
+  /** False if a tolerance that was asked for is missed, or the rms error is above 0.05. */
+  readonly accepted: boolean;
+  readonly warnings: readonly Warning[];
+}
+
+export interface BlockOptions {
+  /**
+   * Whether a line or link may be fitted as its modes, or as blocks joined, where that is smaller. The commands always
+   * allow it. For a line `fit` does not by default, so that the model's own poles and coefficients give its S.
+   */
+  readonly blocks?: boolean;
+}
+
+export interface Fitted {
+  readonly result: FitResult;
+  /** The samples that were fitted, unless the input was a model already. */
+  readonly data?: Network;
+  readonly solved?: Solved;
+}
+
+/** A line or link is solved this many times more finely than it is fitted, so that its own error plays no part. */
+const SOLVE_MARGIN = 20;
+
+/** What a model says of its own fit. */
+function findingsOf({ edge, stepError, immittance }: Macromodel): Partial<FitResult> {
+  if (immittance) return { measure: "impedance", ...immittance.accuracy };
+  if (edge === undefined) return { measure: "scattering" };
+  const isMet = (stepError ?? Infinity) <= STEP_TOLERANCE;
+  return { measure: "step", stepError, toleranceMet: isMet, accepted: isMet };
+}
+
+/** @param fit - Its own verdicts, where it has them, go before those from the error in S. */
+function resultOf(
+  name: string,
+  { model, warnings, ...findings }: Findings & Pick<NetworkFit, "model" | "warnings">,
+  options: FitOptions,
+): FitResult {
+  const { tolerance = FIT_TOLERANCE } = options;
+  const { rmsError, maxError, passive } = model;
+  const toleranceMet = maxError <= tolerance;
+  return {
+    name,
+    model: { ...model, warnings },
+    order: orderOfModel(model),
+    rmsError,
+    maxError,
+    dcResistances: dcResistancesOf(evaluateModel(model, [0])),
+    passive,
+    tolerance,
+    toleranceMet,
+    accepted: rmsError <= WORST_RMS && (toleranceMet || options.tolerance === undefined),
+    ...findingsOf(model),
+    ...findings,
+    warnings,
+  };
+}
+
+async function solveDesign(
+  input: Design,
+  options: FitOptions & { workers?: number },
+  rise?: number,
+): Promise<Solved> {
+  const { solveInput } = await import("../solve/solve.js");
+  const tolerance = Math.min(options.tolerance ?? FIT_TOLERANCE, FIT_TOLERANCE) / SOLVE_MARGIN;
+  return solveInput(input, { ...controlOf(options), workers: options.workers, rise, tolerance }, true);
+}
+
+/** A line is a channel whatever its length. A link or a file is whatever its samples show. */
+async function fitData(
+  input: Input,
+  data: Network,
+  options: FitOptions & BlockOptions,
+  solved?: Solved,
+): Promise<NetworkFit> {
+  const isChannel = input.kind === "line" && options.measure !== "impedance";
+  const fitWhole = (): Promise<NetworkFit> =>
+    fitSamples(data, isChannel ? { ...options, measure: "scattering" } : options, solved?.flights);
+  try {
+    if (!isDesign(input) || options.blocks === false || options.measure === "impedance")
+      return await fitWhole();
+    return await (await import("./design.js")).fitDesign(input, data, options, fitWhole);
+  } catch (error) {
+    throw error instanceof InputError
+      ? new InputError(error.code, `${input.label}: ${error.message}`)
+      : error;
+  }
+}
+
+/**
+ * @param rise - Sets the band of a line or link that has no sweep.
+ * @param known - Its S on the dense grid, if the caller has solved that already.
+ */
+export async function fitInput(
+  given: Input,
+  options: FitOptions & BlockOptions & { workers?: number },
+  rise?: number,
+  known?: Solved,
+): Promise<Fitted> {
+  checkFitOptions(options);
+  const input = requireKind(given, ...LINEAR);
+  if (input.kind === "model")
+    return { result: resultOf(input.name, { model: input.model, warnings: input.warnings }, options) };
+  const solved = isDesign(input)
+    ? (known ?? (await solveDesign(input, options, rise ?? options.edge)))
+    : undefined;
+  const data = input.kind === "network" ? input.network : (solved as Solved).network;
+  const fitted = await fitData(input, data, options, solved);
+  const warnings = [...(solved ?? input).warnings, ...fitted.warnings];
+  return { result: resultOf(input.name, { ...fitted, warnings }, options), data, solved };
+}
+
+/** Fits a stable model, of the lowest order that holds what the data resolves, and makes it passive. */
+export async function fit(
+  source: Source,
+  options: FitOptions & BlockOptions & InputOptions = {},
+): Promise<FitResult> {
+  const input = await openInput(source, options);
+  return (await fitInput(input, { ...options, blocks: options.blocks ?? input.kind !== "line" })).result;
+}

@@ -1,0 +1,84 @@
+/** The netlists that `fit` and `build` write for a model, and how a schematic finds them. */
+import { readdirSync } from "node:fs";
+import { basename, dirname, format, parse, relative, resolve, sep } from "node:path";
+import { InputError } from "../../common/errors.js";
+import { portableWarnings } from "../../common/portable.js";
+import { formatModel } from "../../formats/model-writer.js";
+import type { FitOptions } from "../../macromodel/fit/fit.js";
+import { delaysOfModel, type Macromodel } from "../../macromodel/model/model.js";
+import { checkSubcircuitOptions, formatSubcircuit, type SubcircuitOptions } from "../../spice/subcircuit.js";
+import type { Input } from "../input.js";
+
+export type NetlistOptions = Partial<Pick<SubcircuitOptions, "name" | "referencePins" | "simulator">>;
+
+/** The options of the fit that gives a model which the simulator can run. Bad ones are refused before any work. */
+export function fitOptionsFor<Options extends FitOptions & NetlistOptions>(
+  input: Input,
+  options: Options,
+): Options {
+  checkSubcircuitOptions({ ...options, name: options.name ?? input.name });
+  if (options.simulator !== "xyce") return options;
+  if (input.kind === "model" && delaysOfModel(input.model).length > 0) {
+    throw new InputError(
+      "bad-option",
+      `${input.label} has delays, and Xyce's lossless line does not work in AC. Give --simulator xyce the file that ` +
+        "it was fitted from, or use --simulator generic, which Xyce takes for transients.",
+    );
+  }
+  return { ...options, delay: "off" };
+}
+
+export interface Netlists {
+  /** In the dialect that was asked for. */
+  readonly asked: string;
+  readonly ngspice: string;
+}
+
+/** A board's pins are named after its pads. */
+export function labelsOf(input: Input): SubcircuitOptions["labels"] {
+  const pads = input.kind === "link" ? input.link.board?.ports : undefined;
+  return pads?.map(({ name, net }) => ({ name, note: `net ${net}` }));
+}
+
+export function netlistsOf(model: Macromodel, input: Input, options: NetlistOptions): Netlists {
+  const { name = input.name, referencePins, simulator } = options;
+  const own = { name, referencePins, labels: labelsOf(input), comment: basename(input.label) };
+  const asked = formatSubcircuit(model, { ...own, simulator });
+  const isSame = simulator === "ngspice" || delaysOfModel(model).length === 0;
+  return { asked, ngspice: isSame ? asked : formatSubcircuit(model, { ...own, simulator: "ngspice" }) };
+}
+
+/** `pair.ngspice.cir` for `pair.cir`. */
+export function ngspicePathOf(path: string): string {
+  const { dir, name, ext } = parse(path);
+  return format({ dir, name, ext: `.ngspice${ext}` });
+}
+
+/** The saved model. It may be sent on, so its warnings name the input's files without their folders. */
+export function savedModelOf(model: Macromodel, input: Input): string {
+  const warnings = model.warnings && portableWarnings(model.warnings, input.files);
+  return formatModel({ ...model, warnings }, input.name);
+}
+
+function holdsProject(folder: string): boolean {
+  try {
+    return readdirSync(folder).some((name) => name.endsWith(".kicad_pro"));
+  } catch {
+    // It may not have been made yet, or may be closed to us.
+    return false;
+  }
+}
+
+function projectAbove(path: string): string | undefined {
+  const folder = dirname(path);
+  return folder === path ? undefined : holdsProject(folder) ? folder : projectAbove(folder);
+}
+
+/**
+ * KiCad looks for a relative library in the project's folder, wherever the symbol lies (`ResolveLibraryPath` in its
+ * sim_lib_mgr.cpp). So the path is relative only where the symbol lies within a project.
+ */
+export function kicadPathOf(netlist: string, symbol: string): string {
+  const project = projectAbove(resolve(symbol));
+  return (project ? relative(project, netlist) : resolve(netlist)).replaceAll(sep, "/");
+}

@@ -1,0 +1,79 @@
+/** Tells the kinds of file apart, and opens network data. */
+import { InputError, locate } from "../../common/errors.js";
+import { formatBand } from "../../common/text.js";
+import { MODEL_KIND } from "../../formats/model-writer.js";
+import { isNetworkName, parseNetwork } from "../../formats/network-file.js";
+import { evaluateModel, type Macromodel } from "../../macromodel/model/model.js";
+import { memoryOf } from "../../macromodel/model/transient.js";
+import type { Network } from "../../network/network.js";
+import { completeOnePath } from "../../network/one-path.js";
+import { type Band, cutToBand, lowDecades } from "../../network/sweep.js";
+import { linspace } from "../../numeric/grid.js";
+import { spiceName } from "../../spice/subcircuit.js";
+import { type DataInput, type Input, type InputOptions, stemOf } from "../input.js";
+
+/** Whether the text of a YAML or JSON file is that of a link, not a line. */
+export function isLinkText(text: string): boolean {
+  const bare = text.replace(/(^|\s)#.*/g, "").replace(/["']/g, "");
+  const has = (key: string): boolean => new RegExp(`(^|[{,])[ \\t]*${key}`, "m").test(bare);
+  // One that lacks its kind is still read as a link, to be told so. A line may have a parameter called blocks.
+  return has("kind\\s*:\\s*link\\b") || (has("(blocks|chain)\\s*:") && !has("segments\\s*:"));
+}
+
+export function kindOf(path: string, text: string): Input["kind"] {
+  if (isNetworkName(path)) return "network";
+  if (/^\s*\{/.test(text) && text.includes(`"${MODEL_KIND}"`)) return "model";
+  if (/\.(ya?ml|json)$/i.test(path) || /^[ \t]*"?(segments|blocks|chain)"?\s*:/m.test(text))
+    return isLinkText(text) ? "link" : "line";
+  return /\.(cir|sp|spi|spice|sub|subckt|lib|ckt|inc)$/i.test(path) || /^\s*\.subckt\b/im.test(text)
+    ? "subcircuit"
+    : "network";
+}
+
+export function openNetwork(text: string, path: string, { onePath }: InputOptions = {}): DataInput {
+  const read = parseNetwork(text, path);
+  const { network, warnings } =
+    onePath === "keep" ? { ...read, warnings: [] } : completeOnePath(read.network);
+  return {
+    kind: "network",
+    name: spiceName(stemOf(path)),
+    label: path,
+    files: [path],
+    network,
+    warnings: [...read.warnings, ...warnings],
+  };
+}
+
+/** Enough to follow a model's last echo, six to a turn, within bounds; and so many a decade below the first step. */
+const MODEL_POINTS = { perTurn: 6, least: 400, most: 20_000, perDecade: 20 };
+
+function sampleInBand(model: Macromodel, band: Band): Network {
+  const from = Math.max(model.band[0], band.from ?? 0);
+  const to = Math.min(model.band[1], band.to ?? Infinity);
+  if (from > to)
+    throw new InputError(
+      "bad-band",
+      `it holds from ${formatBand(model.band)}, outside the band. Widen the band.`,
+    );
+  if (from === to) return evaluateModel(model, [from]);
+  const { perTurn, least, most, perDecade } = MODEL_POINTS;
+  const steps = Math.min(most, Math.max(least, Math.ceil(perTurn * memoryOf(model) * (to - from))));
+  const even = linspace(from, to, steps + 1);
+  const low = from > 0 ? lowDecades(from, even[1], perDecade).subarray(1) : [];
+  return evaluateModel(model, [from, ...low, ...even.subarray(1)]);
+}
+
+/** A file's samples, or a model's over its band. */
+export function samplesOf(input: DataInput): Network {
+  return input.kind === "network" ? input.network : sampleInBand(input.model, {});
+}
+
+/** A model that is cut becomes its samples in the band, to be fitted afresh. */
+export function cutData(input: DataInput, band: Band): DataInput {
+  if (band.from === undefined && band.to === undefined) return input;
+  const { name, label, files, warnings } = input;
+  const network = locate(label, () =>
+    input.kind === "network" ? cutToBand(input.network, band) : sampleInBand(input.model, band),
+  );
+  return { kind: "network", name, label, files, warnings, network };
+}

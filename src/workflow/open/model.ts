@@ -1,0 +1,31 @@
+/** Takes in a model from a file or from memory. Its word on its passivity is not taken, and its doubts come with it. */
+import type { Warning } from "../../common/errors.js";
+import { formatError } from "../../common/text.js";
+import { isPassive, NOT_PASSIVE } from "../../macromodel/model/claim.js";
+import { type Macromodel, USUAL_TOLERANCE } from "../../macromodel/model/model.js";
+import { spiceName } from "../../spice/subcircuit.js";
+import type { Input } from "../input.js";
+
+/** A model with no record of its fit's warnings still shows by its error whether there was one. */
+function doubtsOf({ warnings, maxError, rmsError, edge }: Macromodel): readonly Warning[] {
+  if (warnings) return warnings.filter(({ code }) => code !== "not-passive");
+  if (maxError <= USUAL_TOLERANCE || edge !== undefined) return [];
+  const errors = `${formatError(maxError)} (rms ${formatError(rmsError)})`;
+  const message = `The model's largest error is ${errors}, above the usual tolerance of ${formatError(USUAL_TOLERANCE)}.`;
+  return [{ code: "tolerance-missed", message }];
+}
+
+function inputOf(model: Macromodel, source: Pick<Input, "name" | "label" | "files">): Input {
+  const passive = isPassive(model);
+  const warnings = [...doubtsOf(model), ...(passive ? [] : [NOT_PASSIVE])];
+  return { ...source, kind: "model", warnings, model: { ...model, passive, warnings } };
+}
+
+export function adoptModel(model: Macromodel): Input {
+  return inputOf(model, { name: "channel", label: "the model", files: [] });
+}
+
+export async function openModel(text: string, path: string): Promise<Input> {
+  const { model, name } = (await import("../../formats/model-reader.js")).parseModel(text, path);
+  return inputOf(model, { name: spiceName(name), label: path, files: [path] });
+}

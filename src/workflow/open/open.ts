@@ -1,0 +1,65 @@
+/** Opens whatever a command is given. The readers of each kind load only when they are needed. */
+import { InputError, requireChoice } from "../../common/errors.js";
+import { parseNetwork } from "../../formats/network-file.js";
+import type { TouchstoneResult } from "../../formats/touchstone/read.js";
+import { readText } from "../../host/files.js";
+import { checkBand } from "../../network/sweep.js";
+import { boardOptionIn, isBoard } from "../board/options.js";
+import { type Input, type InputOptions, isDesign, NOUNS, type Source } from "../input.js";
+import { cutData, isLinkText, kindOf, openNetwork } from "./data.js";
+import { adoptModel, openModel } from "./model.js";
+import { openSubcircuit, splitName } from "./subcircuit.js";
+
+async function openDesign(text: string, path: string, options: InputOptions): Promise<Input> {
+  const { set, from, to, onePath } = options;
+  const file = isBoard(path, text)
+    ? (await import("../board/board.js")).readBoardDesign(text, path, options)
+    : (await import("./design.js")).readDesign(text, path);
+  return file.open({ set, from, to, onePath });
+}
+
+async function openAny(source: Source, options: InputOptions): Promise<Input> {
+  if (typeof source !== "string") {
+    if ("text" in source)
+      return openDesign(source.text, source.path ?? (isLinkText(source.text) ? "link" : "line"), options);
+    if ("poles" in source) return adoptModel(source);
+    return {
+      kind: "network",
+      name: "channel",
+      label: "the network",
+      files: [],
+      warnings: [],
+      network: source,
+    };
+  }
+  const [path, wanted] = splitName(source);
+  const text = readText(path);
+  const kind = wanted ? "subcircuit" : isBoard(path, text) ? "link" : kindOf(path, text);
+  if (kind === "subcircuit") return openSubcircuit(source);
+  if (kind === "model") return openModel(text, path);
+  return kind === "network" ? openNetwork(text, path, options) : openDesign(text, path, options);
+}
+
+export async function openInput(source: Source, options: InputOptions = {}): Promise<Input> {
+  checkBand(options);
+  requireChoice("onePath", options.onePath, ["complete", "keep"]);
+  const input = await openAny(source, options);
+  const refuse = (lack: string): never => {
+    throw new InputError("bad-option", `${input.label} is ${NOUNS[input.kind]}, and ${lack}.`);
+  };
+  // A result that is handed back as options has `ports` too, as a count.
+  const stray = boardOptionIn({
+    ...options,
+    ports: Array.isArray(options.ports) ? options.ports : undefined,
+  });
+  if (stray && !(input.kind === "link" && input.link.board)) refuse(`only a board takes --${stray}`);
+  if (isDesign(input)) return input;
+  if (Object.keys(options.set ?? {}).length > 0) refuse("has no parameters to set");
+  if (input.kind !== "subcircuit") return cutData(input, options);
+  return options.from === undefined && options.to === undefined ? input : refuse("has no band to cut");
+}
+
+/** Reads a Touchstone file of any version, as single-ended S-parameters. */
+export function readTouchstone(path: string): TouchstoneResult {
+  return parseNetwork(readText(path), path);
+}

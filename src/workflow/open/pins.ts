@@ -1,0 +1,67 @@
+/** A user's subcircuit as a channel, whichever tool's order its pins are in. */
+import { InputError, requireChoice, type Warning } from "../../common/errors.js";
+import { plural } from "../../common/text.js";
+import { type ChannelCircuit, runAc } from "../../spice/deck.js";
+import {
+  ordersByProbe,
+  PIN_ORDERS,
+  type PinOrder,
+  portPins,
+  portsByName,
+  withPins,
+} from "../../spice/pins.js";
+import type { EngineOptions } from "../../spice/runner.js";
+import type { Input } from "../input.js";
+
+export interface PinOptions {
+  /**
+   * How a subcircuit's pins are read: all as `ports`; the last as a `common` reference; each port with its reference,
+   * in `pairs`; or all the ports and then all their references, `grouped`. By default its pins' names and currents decide.
+   */
+  readonly pins?: PinOrder;
+}
+
+const MEANINGS: Readonly<Record<PinOrder, string>> = {
+  ports: "every pin is a port",
+  common: "the last pin is the reference",
+  pairs: "each port is followed by its reference",
+  grouped: "the references follow all the ports",
+};
+/** From where wires are shorts to where a stray capacitance to ground shows, in Hz. */
+const PROBE = { from: 1e6, to: 1e10, points: 3 };
+
+/** The circuit with its ports first, and then references to be grounded. */
+export async function readPins(
+  { circuit, label }: Input & { kind: "subcircuit" },
+  options: PinOptions & EngineOptions,
+): Promise<{ circuit: ChannelCircuit; warnings: Warning[] }> {
+  requireChoice("pins", options.pins, PIN_ORDERS);
+  const { pinsOf } = await import("../../formats/spice/netlist.js");
+  const names = pinsOf(circuit.text, circuit.name);
+  const subject = `${label}: ${circuit.name} has the pins ${names.slice(0, 12).join(" ")}${names.length > 12 ? " ..." : ""}`;
+  const warnings: Warning[] = [];
+  let ports = options.pins ? portPins(options.pins, names.length) : portsByName(names);
+  if (options.pins && !ports)
+    throw new InputError(
+      "bad-option",
+      `${subject}, which cannot be read as "${options.pins}". Choose another --pins.`,
+    );
+  if (!ports) {
+    const orders = ordersByProbe(names, await runAc({ ...circuit, ports: names.length }, PROBE, options));
+    if (orders.length > 1) {
+      const choices = orders.map((order) => `"--pins ${order}" if ${MEANINGS[order]}`).join(", or ");
+      throw new InputError(
+        "ambiguous-pins",
+        `${subject}, and they can be read in several ways. Give ${choices}.`,
+      );
+    }
+    ports = portPins(orders[0], names.length) as number[];
+    if (orders[0] === "pairs" || orders[0] === "grouped")
+      warnings.push({
+        code: "pins-inferred",
+        message: `${subject}. By their currents ${MEANINGS[orders[0]]}, so it is read as ${plural(ports.length, "port")}. --pins says otherwise.`,
+      });
+  }
+  const leading = ports.every((pin, i) => pin === i);
+  return { circuit: { ...(leading ? circuit : withPins(circuit, ports)), ports: ports.length }, warnings };
+}

@@ -1,0 +1,131 @@
+/** Opens a subcircuit of the user's, with the files that it includes. */
+import { existsSync } from "node:fs";
+import { homedir } from "node:os";
+import { InputError, type Warning } from "../../common/errors.js";
+import { plural } from "../../common/text.js";
+import type { Netlist } from "../../formats/spice/netlist.js";
+import { beside, readText } from "../../host/files.js";
+import { range } from "../../numeric/grid.js";
+import type { Subcircuit } from "../../spice/deck.js";
+import { isReferenceName, portsByName, withPins } from "../../spice/pins.js";
+import { spiceName } from "../../spice/subcircuit.js";
+import type { Input } from "../input.js";
+
+/** A path, or `path#name` to pick one of a file's subcircuits. */
+export function splitName(source: string): [path: string, name?: string] {
+  const [, path, name] = /^(.+)#([^#\\/]+)$/.exec(source) ?? [];
+  return path && !existsSync(source) ? [path, name] : [source];
+}
+
+/** As ngspice finds an include: `~` and `$NAME` are expanded, and it is beside its file, or else in the working folder. */
+function includePath(name: string, from: string): string {
+  const expanded = name
+    .replace(/^~(?=[\\/])/, () => homedir())
+    .replace(/(?<=^|[\\/])\$\{?(\w+)\}?/g, (_, variable: string) => {
+      const value = process.env[variable];
+      if (value !== undefined) return value;
+      throw new InputError(
+        "cannot-read",
+        `the path ${name} needs the environment variable ${variable}. Set it.`,
+      );
+    });
+  const near = beside(from, expanded);
+  return existsSync(near) || !existsSync(expanded) ? near : expanded;
+}
+
+async function readNetlist(source: string): Promise<Netlist & { path: string; files: string[] }> {
+  const { parseNetlist } = await import("../../formats/spice/netlist.js");
+  const [path, wanted] = splitName(source);
+  const texts = new Map<string, string>();
+  const read = (file: string): { path: string; text: string } => {
+    texts.set(file, texts.get(file) ?? readText(file));
+    return { path: file, text: texts.get(file) as string };
+  };
+  const netlist = parseNetlist(read(path), (name, from) => read(includePath(name, from)), wanted);
+  if (netlist.pins.length === 0)
+    throw new InputError(
+      "bad-subcircuit",
+      `${path}: ${netlist.name} has no pins. Give a subcircuit with some.`,
+    );
+  return { ...netlist, path, files: [...texts.keys()] };
+}
+
+/** Its `ports` go by the names of its pins alone; `readPins` has the last word. */
+export async function openSubcircuit(source: string): Promise<Input & { kind: "subcircuit" }> {
+  const { name, pins, text, path, files, warnings } = await readNetlist(source);
+  return {
+    kind: "subcircuit",
+    name: spiceName(name),
+    label: path,
+    files,
+    warnings,
+    circuit: { name, pins: pins.length, text },
+    ports: portsByName(pins)?.length ?? pins.length - 1,
+  };
+}
+
+const INPUT = /^(in|input|din|vin)$/i;
+const OUTPUT = /^(out|output|dout|vout)$/i;
+const SUPPLY = /^(a|d)?v(dd|cc)(q|io)?$/i;
+
+/** A driver or receiver with its signal pins in our order and a reference last, as far as their names tell. */
+function endOf(
+  { name, pins, text, path }: Netlist & { path: string },
+  role: "driver" | "receiver",
+): Subcircuit {
+  const circuit = { name, pins: pins.length, text };
+  const supply = pins.find((pin) => SUPPLY.test(pin));
+  if (supply !== undefined)
+    throw new InputError(
+      "bad-subcircuit",
+      `${path}: the ${role} ${name} has ${plural(pins.length, "pin")}, and nothing would feed its supply pin ${supply}. ` +
+        `Wrap it, with a source, in a subcircuit whose pins are ${role === "driver" ? "in out ref" : "pad ref"}.`,
+    );
+  let signals = range(pins.length).filter((i) => !isReferenceName(pins[i]));
+  if (signals.length === pins.length) {
+    // With no reference by name, the last pin is one, unless it is plainly a signal or there would be too few.
+    const least = role === "driver" ? 2 : 1;
+    const last = pins[pins.length - 1];
+    if (pins.length > least && !(pins.length === 2 && (INPUT.test(last) || OUTPUT.test(last)))) signals.pop();
+  }
+  if (signals.length > 2 || signals.length < (role === "driver" ? 2 : 1)) return circuit;
+  const [first, second] = signals.map((i) => pins[i]);
+  if (
+    second !== undefined &&
+    (OUTPUT.test(first) || INPUT.test(second)) &&
+    !INPUT.test(first) &&
+    !OUTPUT.test(second)
+  )
+    signals = [signals[1], signals[0]];
+  return withPins(circuit, signals);
+}
+
+export interface OpenEnds {
+  readonly driver?: Subcircuit;
+  readonly receiver?: Subcircuit;
+  /** Every file that was read. */
+  readonly files: string[];
+  readonly warnings: Warning[];
+}
+
+/** Reads the driver and the receiver that options name by their files. */
+export async function openEnds(paths: {
+  readonly driver?: string;
+  readonly receiver?: string;
+}): Promise<OpenEnds> {
+  const [driver, receiver] = await Promise.all(
+    [paths.driver, paths.receiver].map((path) => (path === undefined ? undefined : readNetlist(path))),
+  );
+  const warnings = [driver, receiver].flatMap((own, i, both) => {
+    const other = both[1 - i];
+    const imposed = own?.settings.filter((setting) => other && !other.settings.includes(setting)) ?? [];
+    const message = `${own?.path} sets ${imposed.join(", ")}, which ngspice applies to the whole deck, and so to ${other?.path} too. Give both files the same settings, or set them on the devices.`;
+    return [...(own?.warnings ?? []), ...(imposed.length > 0 ? [{ code: "shared-setting", message }] : [])];
+  });
+  return {
+    driver: driver && endOf(driver, "driver"),
+    receiver: receiver && endOf(receiver, "receiver"),
+    files: [...(driver?.files ?? []), ...(receiver?.files ?? [])],
+    warnings,
+  };
+}

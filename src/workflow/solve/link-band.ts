@@ -1,0 +1,73 @@
+/** The band that every block of a link covers, and the link's sweep within it. */
+import { InputError } from "../../common/errors.js";
+import { formatBand, formatQuantity, quote } from "../../common/text.js";
+import { highestFrequency } from "../../network/network.js";
+import { BAND_SLACK, isInBand, spacedSweep, subdivide, type SweepRequest } from "../../network/sweep.js";
+import type { DataInput, OpenLink } from "../input.js";
+
+/** Data that starts below this part of its top is a baseband sweep, and is continued to DC. Any other is not. */
+const BASEBAND = 0.1;
+
+export function bandOf(input: DataInput): readonly [number, number] {
+  return input.kind === "model"
+    ? input.model.band
+    : [input.network.frequencies[0], highestFrequency(input.network)];
+}
+
+interface Cover {
+  readonly name: string;
+  readonly input: DataInput;
+  readonly from: number;
+  readonly to: number;
+}
+
+function coversOf({ blocks }: OpenLink): Cover[] {
+  return blocks.flatMap((block) => {
+    if (block.kind !== "input" || block.input.kind === "line") return [];
+    const [first, to] = bandOf(block.input);
+    return [{ name: block.name, input: block.input, from: first <= BASEBAND * to ? 0 : first, to }];
+  });
+}
+
+/** In Hz; `to` is Infinity if no block is data. */
+export function coveredBand(link: OpenLink): { from: number; to: number } {
+  const covers = coversOf(link);
+  const [from, to] = [
+    Math.max(0, ...covers.map((own) => own.from)),
+    Math.min(...covers.map((own) => own.to)),
+  ];
+  if (from > to) requireCover(link, [to, to]);
+  return { from, to };
+}
+
+/** Refuses a band that some block's data does not reach over. */
+export function requireCover(link: OpenLink, [from, to]: readonly number[]): void {
+  // The narrowest comes first, so that following the advice is enough.
+  for (const cover of coversOf(link).sort((a, b) => a.to - b.to || b.from - a.from)) {
+    if (isInBand(from, cover) && isInBand(to, cover)) continue;
+    const advice =
+      isInBand(to, cover) || to < cover.from
+        ? `Start the sweep at ${formatQuantity(cover.from, "Hz", 7)} or above`
+        : `End the sweep at ${formatQuantity(cover.to, "Hz", 7)} or below`;
+    throw new InputError(
+      "band-not-covered",
+      `the block ${quote(cover.name)} (${cover.input.label}) has data from ${formatBand(bandOf(cover.input))}, and the link needs ${formatBand([from, to])}. ${advice}, or use data with a wider band.`,
+    );
+  }
+}
+
+/**
+ * The samples of the densest file within a band, so that it needs no interpolation, with no step wider than an even
+ * sweep of so many points has. Even, if there is no file.
+ */
+export function gridOfBlocks(
+  link: OpenLink,
+  { from, to, points }: Required<Pick<SweepRequest, "from" | "to" | "points">>,
+): Float64Array {
+  const even = spacedSweep(from, to, points);
+  const inside = (f: number): boolean => f > from * (1 + BAND_SLACK) && f < to * (1 - BAND_SLACK);
+  const densest = coversOf(link)
+    .map(({ input }) => (input.kind === "network" ? input.network.frequencies.filter(inside) : []))
+    .reduce((most, own) => (own.length > most.length ? own : most), []);
+  return densest.length === 0 ? even : subdivide([from, ...densest, to], even[1] - even[0]);
+}
