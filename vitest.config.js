@@ -8,5 +8,7 @@ export default defineConfig({
     testTimeout: 180_000,
     hookTimeout: 180_000,
     maxWorkers: 2,
+    // The source keeps no state that a test could spoil, and loading it for each file would cost a minute.
+    isolate: false,
   },
 });

@@ -68,7 +68,8 @@ test("the shipped JSON Schemas describe each format's keys, and forbid others", 
     line: "segments",
     check: "limits",
     study: "line",
-    model: "poles",
+    link: "kind",
+    model: "references",
   })) {
     expect(JSON.parse(read(inRepo("dist", "schemas", `${name}.json`)))).toMatchObject({
       required: expect.arrayContaining(["version", key]),

@@ -4,7 +4,7 @@ import { KINDS } from "../../formats/units.js";
 import { eyeRows } from "../../report/rows/eye.js";
 import { topologyRows } from "../../report/rows/transient.js";
 import type { Mask } from "../../signal/eye/measure.js";
-import { type EyeOptions, METHODS } from "../../signal/eye/options.js";
+import type { EyeOptions } from "../../signal/eye/options.js";
 import { writeOutputs } from "../../host/files.js";
 import {
   type ChannelFlags,
@@ -44,7 +44,7 @@ export function addEye(program: Command): void {
       choice(
         "--method <method>",
         "superpose the pulse response, run every bit, or find the eye at an error ratio",
-        METHODS,
+        ["superposition", "transient", "statistical"],
       ),
     )
     .option("--aggressors <ports>", "other ports that carry data, such as 2,3", listOf(integer))
