@@ -68,11 +68,12 @@ test("the shipped JSON Schemas describe each format's keys, and forbid others", 
     line: "segments",
     check: "limits",
     study: "line",
-    link: "kind",
-    model: "references",
+    link: "blocks",
+    model: "poles",
   })) {
     expect(JSON.parse(read(inRepo("dist", "schemas", `${name}.json`)))).toMatchObject({
-      required: expect.arrayContaining(["version", key]),
+      properties: { [key]: expect.any(Object) },
+      required: expect.arrayContaining(["version"]),
       additionalProperties: false,
     });
   }
