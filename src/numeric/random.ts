@@ -1,5 +1,6 @@
 import { uniformFloat64 } from "pure-rand/distribution/uniformFloat64";
 import { mersenne } from "pure-rand/generator/mersenne";
+import { bisect } from "./search.js";
 
 /** One seed from several whole numbers, such that near inputs give unrelated streams. */
 export function mixSeeds(...parts: readonly number[]): number {
@@ -28,13 +29,7 @@ export function normalCdf(x: number): number {
 
 /** The inverse of `normalCdf`, out to seven standard deviations. */
 export function normalQuantile(p: number): number {
-  let [low, high] = [-7, 7];
-  while (high - low > 1e-12) {
-    const middle = (low + high) / 2;
-    if (normalCdf(middle) < p) low = middle;
-    else high = middle;
-  }
-  return (low + high) / 2;
+  return bisect((x) => normalCdf(x) < p, -7, 7, 1e-12);
 }
 
 /** A standard normal number (Box and Muller). */

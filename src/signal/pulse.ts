@@ -2,6 +2,7 @@
 import { InputError } from "../common/errors.js";
 import { fourier, nextPowerOfTwo } from "../numeric/fourier.js";
 import { argMax, range } from "../numeric/grid.js";
+import { dot } from "../numeric/matrix.js";
 
 /** Samples in a unit interval. */
 export const SAMPLES = 64;
@@ -28,11 +29,28 @@ export function requireCursors(intervals: number): number {
 
 /** @param step - The response to an edge, `SAMPLES` to an interval, which has settled an interval before its end. */
 export function pulseFromStep(step: Float64Array, interval: number): PulseResponse {
-  return { interval, values: step.map((value, i) => value - step[Math.max(0, i - SAMPLES)]) };
+  const values = new Float64Array(step.length);
+  for (let i = 0; i < step.length; i++) values[i] = step[i] - step[Math.max(0, i - SAMPLES)];
+  return { interval, values };
 }
 
 /** How many intervals a pulse lasts. */
 export const lengthOf = ({ values }: PulseResponse): number => values.length / SAMPLES;
+
+/** Every `stride`th value from `phase` on, by a straight line between samples. The values are whole intervals long. */
+export function cursorsAtPhase(values: Float64Array, phase: number, stride = SAMPLES): Float64Array {
+  const cursors = new Float64Array(values.length / stride);
+  const part = phase - Math.floor(phase);
+  for (let n = 0, i = Math.floor(phase); i < values.length; n++, i += stride)
+    cursors[n] = part === 0 ? values[i] : values[i] + part * ((values[i + 1] ?? 0) - values[i]);
+  return cursors;
+}
+
+/** The cursors at the phase that has the most energy. */
+export function worstCursors(values: Float64Array, stride = SAMPLES): Float64Array {
+  const phases = range(stride).map((phase) => cursorsAtPhase(values, phase, stride));
+  return phases[argMax(phases.map((cursors) => dot(cursors, cursors)))];
+}
 
 export function scalePulse({ interval, values }: PulseResponse, factor: number): PulseResponse {
   return { interval, values: values.map((value) => factor * value) };
@@ -40,7 +58,8 @@ export function scalePulse({ interval, values }: PulseResponse, factor: number):
 
 /** The sample midway between those at which the pulse passes half its peak, and the sign of that peak. */
 export function centreOf({ values }: PulseResponse): { centre: number; sign: number } {
-  const peak = argMax(values.map(Math.abs));
+  let peak = 0;
+  for (let i = 1; i < values.length; i++) if (Math.abs(values[i]) > Math.abs(values[peak])) peak = i;
   const edge = (step: number): number => {
     let at = peak;
     while (values[at + step] / values[peak] > 0.5 && Math.abs(at - peak) < SAMPLES) at += step;
@@ -49,111 +68,14 @@ export function centreOf({ values }: PulseResponse): { centre: number; sign: num
   return { centre: (edge(-1) + edge(1)) >> 1, sign: values[peak] < 0 ? -1 : 1 };
 }
 
-/** A table holds the sums for every run of so many bits. Beyond so many tables, transforms are quicker. */
-const TABLES = { bits: 8, most: 16 };
-const MOST_LEVELS = 4;
 /** Each transform is at least so many pulses long. */
 const LEAST_LENGTHS = 4;
 
-/** The plain sum, for the intervals from `from` up to `to`. */
-function superposePlainly(
-  out: Float64Array,
-  { values }: PulseResponse,
-  amplitudes: Float64Array,
-  from: number,
-  to: number,
-): void {
-  for (let k = from; k < to; k++) {
-    for (let i = Math.max(0, k - amplitudes.length + 1); i <= k && i * SAMPLES < values.length; i++) {
-      const amplitude = amplitudes[k - i];
-      for (let p = 0; p < SAMPLES; p++) out[k * SAMPLES + p] += amplitude * values[i * SAMPLES + p];
-    }
-  }
-}
-
-/** What each run of `length` symbols gives through as many cursors from `first`. A run's latest symbol is its lowest digit. */
-function tableOf(
-  { values }: PulseResponse,
-  levels: readonly number[],
-  first: number,
-  length: number,
-): Float64Array {
-  const table = new Float64Array(levels.length ** length * SAMPLES);
-  for (let i = 0, filled = SAMPLES; i < length; i++, filled *= levels.length) {
-    const cursor = new Float64Array(SAMPLES);
-    cursor.set(values.subarray((first + i) * SAMPLES, (first + i + 1) * SAMPLES));
-    for (let digit = levels.length - 1; digit >= 0; digit--)
-      for (let at = 0; at < filled; at++)
-        table[digit * filled + at] = table[at] + levels[digit] * cursor[at % SAMPLES];
-  }
-  return table;
-}
-
-/** For each symbol, where the row of the run that ends with it starts in a table. */
-function rowsOf(amplitudes: Float64Array, levels: readonly number[], length: number): Int32Array {
-  const starts = new Int32Array(amplitudes.length);
-  const base = levels.length;
-  const rows = (base ** length) | 0;
-  for (let k = 0, run = 0; k < starts.length; k++) {
-    let digit = 0;
-    while (levels[digit] !== amplitudes[k]) digit++;
-    run = ((run * base + digit) | 0) % rows;
-    starts[k] = run * SAMPLES;
-  }
-  return starts;
-}
-
-/** Adds a row of each of four tables to one interval, which keeps the additions well ahead of the loads and stores of `out`. */
-function addRows(
-  out: Float64Array,
-  interval: number,
-  tables: Float64Array,
-  a: number,
-  b: number,
-  c: number,
-  d: number,
-): void {
-  for (let p = 0, at = interval * SAMPLES; p < SAMPLES; p++, at++)
-    out[at] += tables[a + p] + tables[b + p] + (tables[c + p] + tables[d + p]);
-}
-
-/** Symbols take few levels, so what a run of them gives is looked up, a whole interval at a time. */
-function superposeByTables(
-  out: Float64Array,
-  pulse: PulseResponse,
-  amplitudes: Float64Array,
-  levels: readonly number[],
-  length: number,
-): void {
-  const count = 4 * Math.ceil(lengthOf(pulse) / (4 * length));
-  const size = (levels.length ** length * SAMPLES) | 0;
-  const tables = new Float64Array(count * size);
-  for (const t of range(count))
-    if (t * length < lengthOf(pulse)) tables.set(tableOf(pulse, levels, t * length, length), t * size);
-  const to = Math.min(amplitudes.length, out.length / SAMPLES);
-  const from = Math.min(to, count * length);
-  const rows = rowsOf(amplitudes, levels, length);
-  for (let k = from; k < to; k++) {
-    for (let t = 0, at = 0, last = k; t < count; t += 4, at += 4 * size, last -= 4 * length) {
-      const a = at + rows[last];
-      const b = at + size + rows[last - length];
-      addRows(
-        out,
-        k,
-        tables,
-        a,
-        b,
-        at + 2 * size + rows[last - 2 * length],
-        at + 3 * size + rows[last - 3 * length],
-      );
-    }
-  }
-  superposePlainly(out, pulse, amplitudes, 0, from);
-  superposePlainly(out, pulse, amplitudes, to, out.length / SAMPLES);
-}
-
-/** Convolution by overlap-add. Two phases of the interval go through each transform, as its real and imaginary parts. */
-function superposeByTransform(out: Float64Array, pulse: PulseResponse, amplitudes: Float64Array): void {
+/**
+ * Adds Σ amplitudes[k] · pulse(t − k intervals) to `out`, which is whole intervals long, by overlap-add. Two phases of
+ * the interval go through each transform, as its real and imaginary parts.
+ */
+export function superpose(out: Float64Array, pulse: PulseResponse, amplitudes: Float64Array): void {
   const [cursors, intervals] = [lengthOf(pulse), out.length / SAMPLES];
   const size = nextPowerOfTwo(Math.min(LEAST_LENGTHS * cursors, intervals + cursors));
   const hop = size - cursors + 1;
@@ -181,21 +103,4 @@ function superposeByTransform(out: Float64Array, pulse: PulseResponse, amplitude
       }
     });
   }
-}
-
-/** The distinct amplitudes, as far as one more than a table can take. */
-function levelsOf(amplitudes: Float64Array): number[] {
-  const levels: number[] = [];
-  for (let k = 0; k < amplitudes.length && levels.length <= MOST_LEVELS; k++)
-    if (!levels.includes(amplitudes[k])) levels.push(amplitudes[k]);
-  return levels;
-}
-
-/** Adds Σ amplitudes[k] · pulse(t − k intervals) to `out`, which is whole intervals long. */
-export function superpose(out: Float64Array, pulse: PulseResponse, amplitudes: Float64Array): void {
-  const levels = levelsOf(amplitudes);
-  const length = Math.floor(TABLES.bits / Math.log2(Math.max(2, levels.length)));
-  if (levels.length <= MOST_LEVELS && lengthOf(pulse) <= TABLES.most * length)
-    superposeByTables(out, pulse, amplitudes, levels, length);
-  else superposeByTransform(out, pulse, amplitudes);
 }

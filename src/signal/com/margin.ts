@@ -1,7 +1,9 @@
 /** Channel Operating Margin: the signal over the interference and noise at the error ratio (IEEE 802.3, 93A.1.7). */
 import { InputError } from "../../common/errors.js";
-import { argMax, range, sum } from "../../numeric/grid.js";
+import { sum } from "../../numeric/grid.js";
 import { dot } from "../../numeric/matrix.js";
+import { convolveTaps } from "../eye/equalise.js";
+import { cursorsAtPhase, worstCursors } from "../pulse.js";
 import { interferenceOf, levelAt, symbolVariance } from "../statistical/distribution.js";
 import { mixPulses, type Path, type PathPulses, pulsesOf, slopeOf } from "./pulses.js";
 import { type Equalisers, searchEqualisers } from "./search.js";
@@ -44,18 +46,6 @@ interface Disturbance {
   readonly variance: number;
 }
 
-function withTaps(pulse: Float64Array, taps: readonly number[], samplesPerSymbol: number): Float64Array {
-  const out = new Float64Array(pulse.length + (taps.length - 1) * samplesPerSymbol);
-  taps.forEach((tap, j) => {
-    for (let i = 0; i < pulse.length; i++) out[i + j * samplesPerSymbol] += tap * pulse[i];
-  });
-  return out;
-}
-
-function cursorsAt(pulse: Float64Array, phase: number, samplesPerSymbol: number): Float64Array {
-  return new Float64Array(pulse.length / samplesPerSymbol).map((_, n) => pulse[phase + n * samplesPerSymbol]);
-}
-
 function disturbancesOf(
   [victim, ...aggressors]: readonly PathPulses[],
   { ctle, ffe, dfe, sample, receiverNoise }: Equalisers,
@@ -64,21 +54,18 @@ function disturbancesOf(
 ): { main: number; disturbances: Disturbance[] } {
   const { samplesPerSymbol: m, levels, randomJitter, dualDiracJitter } = settings;
   const equalised = ({ kind, basis }: PathPulses): Float64Array =>
-    withTaps(mixPulses(basis, ctleWeights(ctle)), kind === "next" ? [1] : ffe, m);
+    convolveTaps(mixPulses(basis, ctleWeights(ctle)), kind === "next" ? [1] : ffe, m);
   const pulse = equalised(victim);
   const [main, at] = [pulse[sample], Math.floor(sample / m)];
-  const isi = cursorsAt(pulse, sample % m, m).map((cursor, n) =>
+  const isi = cursorsAtPhase(pulse, sample % m, m).map((cursor, n) =>
     n === at ? 0 : cursor - main * (dfe[n - at - 1] ?? 0),
   );
-  const slopes = cursorsAt(slopeOf(pulse, m), sample % m, m);
+  const slopes = cursorsAtPhase(slopeOf(pulse, m), sample % m, m);
   const crosstalk = (source: "fext" | "next"): Disturbance => {
     const cursors = aggressors
       .filter(({ kind }) => kind === source)
       .map(equalised)
-      .flatMap((own) => {
-        const phases = range(m).map((phase) => cursorsAt(own, phase, m));
-        return Array.from(phases[argMax(phases.map((each) => dot(each, each)))]);
-      });
+      .flatMap((own) => Array.from(worstCursors(own, m)));
     return { source, cursors, variance: 0 };
   };
   const disturbances: Disturbance[] = [

@@ -28,12 +28,11 @@ export function lazily(make: () => Density): Density {
 }
 
 /** The density about phase `middle`. Each step between samples marks every row that it crosses. */
-export function densityOf({ values, symbols, first, centre }: Capture, middle: number): Density {
-  const start = centre + (first - 1) * SAMPLES + middle;
-  const end = Math.min(
-    values.length - 1,
-    start + Math.min(DENSITY.symbols, symbols.length - first - 1) * SAMPLES,
-  );
+export function densityOf({ trace, symbols, first }: Capture, middle: number): Density {
+  const shown = Math.min(DENSITY.symbols, symbols.length - first - 1);
+  const values = trace.rows(first - 1 + Math.floor(middle / SAMPLES), shown + 1);
+  const start = middle % SAMPLES;
+  const end = start + shown * SAMPLES;
   let [least, most] = [Infinity, -Infinity];
   for (let at = start; at <= end; at++) {
     least = Math.min(least, values[at]);

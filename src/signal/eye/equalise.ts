@@ -1,13 +1,24 @@
 /** The linear equalisers at each end of a link. */
 import { lengthOf, type PulseResponse, requireCursors, SAMPLES } from "../pulse.js";
 
-/** y[k] = Σ taps[i] · x[k − i · stride], the length of x. */
-export function applyTaps(x: Float64Array, taps: readonly number[], stride = 1): Float64Array {
-  const y = new Float64Array(x.length);
+/** y[k] = Σ taps[i] · x[k − i · stride], by default the length of x. */
+export function applyTaps(
+  x: Float64Array,
+  taps: readonly number[],
+  stride = 1,
+  length = x.length,
+): Float64Array {
+  const y = new Float64Array(length);
   taps.forEach((tap, i) => {
-    for (let from = 0, to = i * stride; to < x.length; from++, to++) y[to] += tap * x[from];
+    const end = Math.min(length, x.length + i * stride);
+    for (let from = 0, to = i * stride; to < end; from++, to++) y[to] += tap * x[from];
   });
   return y;
+}
+
+/** The same, lengthened to hold all that the last tap gives. */
+export function convolveTaps(x: Float64Array, taps: readonly number[], stride = 1): Float64Array {
+  return applyTaps(x, taps, stride, x.length + (taps.length - 1) * stride);
 }
 
 /** H(f) = gain · (1 + jf / zero) / Π (1 + jf / pole), with the corners in Hz. */

@@ -1,6 +1,7 @@
 /** Measures eyes against the known symbols, so that a closed eye is never mistaken for an open one. */
 import { argMax, range, sum } from "../../numeric/grid.js";
 import { SAMPLES } from "../pulse.js";
+import type { Gathered, Trace } from "./trace.js";
 
 /** An eye is examined from one interval before the pulse's centre to one after. */
 const PHASES = 2 * SAMPLES + 1;
@@ -32,13 +33,12 @@ export interface Eye extends Opening {
 }
 
 export interface Capture {
-  /** Evenly sampled, `SAMPLES` to an interval. */
-  readonly values: Float64Array;
+  /** Its row k starts at the centre of symbol k. */
+  readonly trace: Trace;
   readonly symbols: Uint8Array;
   readonly levels: number;
-  /** The first symbol that is measured, and the sample at the centre of symbol 0. */
+  /** The first symbol that is measured. */
   readonly first: number;
-  readonly centre: number;
   /** In seconds. */
   readonly interval: number;
 }
@@ -70,27 +70,29 @@ export function openingOf(
   };
 }
 
-/** The spread of the times at which the waveform crosses the threshold on its way to each symbol. */
+/**
+ * The spread of the times at which the waveform crosses the threshold on its way to each symbol, within an interval of
+ * phase `from` of the symbol before. No trace crosses it before phase `open`, so the search starts there.
+ */
 function rmsJitterOf(
-  { values, symbols, first, centre }: Capture,
-  eye: number,
-  threshold: number,
-  phase: number,
+  { trace, symbols, first }: Capture,
+  { eye, threshold, from, open }: { eye: number; threshold: number; from: number; open: number },
 ): number {
+  const starts = new Float64Array(symbols.length - first);
+  let edges = 0;
+  for (let k = first + 1; k < symbols.length; k++) {
+    starts[edges] = (k - 2) * SAMPLES + open;
+    edges += Number(symbols[k] > eye !== symbols[k - 1] > eye);
+  }
+  const times = trace.crossings(starts.subarray(0, edges), from + SAMPLES - open, threshold);
   let count = 0;
   let total = 0;
   let square = 0;
-  for (let k = first + 1; k < symbols.length; k++) {
-    if (symbols[k] > eye === symbols[k - 1] > eye) continue;
-    const start = centre + (k - 2) * SAMPLES + phase;
-    let at = start;
-    const isAbove = values[start] > threshold;
-    while (at < start + SAMPLES && values[at + 1] > threshold === isAbove) at++;
-    if (at === start + SAMPLES) continue;
-    const time = at - start + (threshold - values[at]) / (values[at + 1] - values[at]);
+  for (let k = 0; k < edges; k++) {
+    if (times[k] < 0) continue;
     count++;
-    total += time;
-    square += time * time;
+    total += times[k];
+    square += times[k] * times[k];
   }
   return count > 0 ? Math.sqrt(Math.max(0, square / count - (total / count) ** 2)) : 0;
 }
@@ -121,64 +123,65 @@ export function maskMarginOf(
 }
 
 /**
- * The least and the greatest voltage of each level at each phase. An interval's samples are late phases of one symbol
- * and early ones of the next, so they are read once, by pairs of symbols.
+ * The least, the greatest and the mean voltage of each level at each phase. A row's samples are late phases of one
+ * symbol and early ones of the next, so they are read once, by pairs of symbols.
  */
-function envelopesOf({ values, symbols, levels, first, centre }: Capture): {
-  lows: Float64Array[];
-  highs: Float64Array[];
-} {
-  const width = SAMPLES + 1;
+function envelopesOf({
+  trace,
+  symbols,
+  levels,
+  first,
+}: Capture): Record<"lows" | "highs" | "means", number[][]> {
   // The first and last measured symbols pair with an extra level that stands for none.
-  const least = new Float64Array((levels + 1) ** 2 * width).fill(Infinity);
-  const most = new Float64Array(least.length).fill(-Infinity);
-  const rowOf = (earlier: number, later: number): number => (earlier * (levels + 1) + later) * width;
-  for (let k = first - 1; k < symbols.length; k++) {
-    const row = rowOf(k < first ? levels : symbols[k], k + 1 < symbols.length ? symbols[k + 1] : levels);
-    for (let p = row, at = centre + k * SAMPLES; p < row + width; p++, at++) {
-      const value = values[at];
-      if (value < least[p]) least[p] = value;
-      if (value > most[p]) most[p] = value;
-    }
+  const pairOf = (earlier: number, later: number): number => earlier * (levels + 1) + later;
+  const classes = new Uint8Array(symbols.length - first + 1);
+  const counts = new Int32Array(levels);
+  let earlier = levels;
+  for (let k = first; k < symbols.length; earlier = symbols[k++]) {
+    classes[k - first] = pairOf(earlier, symbols[k]);
+    counts[symbols[k]]++;
   }
-  const gather = (pairs: Float64Array, pick: (...all: number[]) => number): Float64Array[] =>
+  classes[classes.length - 1] = pairOf(earlier, levels);
+  const pairs = trace.gather(first - 1, classes, (levels + 1) ** 2);
+  const [others, phases] = [range(levels + 1), range(PHASES)];
+  const merge = (part: keyof Gathered, pick: (all: number[], level: number) => number): number[][] =>
     range(levels).map((level) =>
-      new Float64Array(PHASES).map((_, p) =>
+      phases.map((p) =>
         pick(
-          ...range(levels + 1).map(
-            (other) => pairs[p < SAMPLES ? rowOf(other, level) + p : rowOf(level, other) + p - SAMPLES],
+          others.map((other) =>
+            p < SAMPLES
+              ? pairs[pairOf(other, level)][part][p]
+              : pairs[pairOf(level, other)][part][p - SAMPLES],
           ),
+          level,
         ),
       ),
     );
-  return { lows: gather(least, Math.min), highs: gather(most, Math.max) };
-}
-
-function meanOf({ values, symbols, first, centre }: Capture, level: number, phase: number): number {
-  let total = 0;
-  let count = 0;
-  for (let k = first; k < symbols.length; k++) {
-    if (symbols[k] !== level) continue;
-    total += values[centre + (k - 1) * SAMPLES + phase];
-    count++;
-  }
-  return total / count;
+  return {
+    lows: merge("least", (all) => Math.min(...all)),
+    highs: merge("most", (all) => Math.max(...all)),
+    means: merge("total", (all, level) => sum(all) / counts[level]),
+  };
 }
 
 /** The eyes from the lowest up, and the phase at the middle of the central one. */
 export function measureEyes(capture: Capture, mask?: Mask): { eyes: Eye[]; middle: number } {
   const { levels, interval } = capture;
-  const { lows, highs } = envelopesOf(capture);
+  const { lows, highs, means } = envelopesOf(capture);
   const middles: number[] = [];
   const eyes = range(levels - 1).map((eye) => {
     const floor = range(PHASES).map((p) => Math.max(...highs.slice(0, eye + 1).map((own) => own[p])));
     const ceiling = range(PHASES).map((p) => Math.min(...lows.slice(eye + 1).map((own) => own[p])));
     const best = argMax(floor.map((low, p) => ceiling[p] - low));
-    const threshold = sum([eye, eye + 1].map((level) => meanOf(capture, level, best))) / 2;
+    const threshold = (means[eye][best] + means[eye + 1][best]) / 2;
     const { height, width, from, to } = openingOf(floor, ceiling, threshold, interval);
     const middle = width > 0 ? (from + to) / 2 : SAMPLES;
-    middles.push(Math.round(middle));
-    const rmsJitter = (rmsJitterOf(capture, eye, threshold, Math.round(middle)) * interval) / SAMPLES;
+    const phase = Math.round(middle);
+    middles.push(phase);
+    const isOpen = (p: number): boolean => floor[p] < threshold && ceiling[p] > threshold;
+    let open = phase;
+    while (open < phase + SAMPLES && isOpen(open) && isOpen(open + 1)) open++;
+    const rmsJitter = (rmsJitterOf(capture, { eye, threshold, from: phase, open }) * interval) / SAMPLES;
     return {
       height,
       opening: ceiling[best] - floor[best],

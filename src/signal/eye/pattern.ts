@@ -18,11 +18,15 @@ export const PRBS_ORDERS = Object.keys(POLYNOMIALS).map(Number);
 export function prbs(order: number, count: number, lane = 0): Uint8Array {
   const mask = 2 ** order - 1;
   let state = (Math.imul(lane + 1, 0x9e3779b9) >>> 1) % mask || 1;
-  return new Uint8Array(count).map(() => {
-    const bit = POLYNOMIALS[order].reduce((parity, tap) => parity ^ (state >>> (tap - 1)), 0) & 1;
-    state = ((state << 1) | bit) & mask;
-    return bit;
-  });
+  const taps = POLYNOMIALS[order];
+  const bits = new Uint8Array(count);
+  for (let k = 0; k < count; k++) {
+    let parity = 0;
+    for (let t = 0; t < taps.length; t++) parity ^= state >>> (taps[t] - 1);
+    bits[k] = parity & 1;
+    state = ((state << 1) | bits[k]) & mask;
+  }
+  return bits;
 }
 
 /** Symbols from 0 to levels − 1. PAM4 takes two bits each, Gray coded. */
@@ -30,6 +34,13 @@ export function symbolsOf(order: number, levels: number, count: number, lane: nu
   if (levels === 2) return prbs(order, count, lane);
   const bits = prbs(order, 2 * count, lane);
   return new Uint8Array(count).map((_, k) => 2 * bits[2 * k] + (bits[2 * k] ^ bits[2 * k + 1]));
+}
+
+/** From −0.5 for the lowest symbol to 0.5 for the highest. */
+export const amplitudeOf = (symbol: number, levels: number): number => symbol / (levels - 1) - 0.5;
+
+export function amplitudesOf(symbols: Uint8Array, levels: number): Float64Array {
+  return new Float64Array(symbols).map((symbol) => amplitudeOf(symbol, levels));
 }
 
 /** The corners of a source that ramps to each level at the start of its interval. */

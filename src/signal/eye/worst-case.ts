@@ -4,6 +4,7 @@ import { centreOf, SAMPLES } from "../pulse.js";
 import type { Receiver } from "../receiver/receiver.js";
 import { cursorsAt, NO_TAPS, sizeOf } from "../receiver/sampler.js";
 import { type Opening, openingOf } from "./measure.js";
+import { amplitudeOf } from "./pattern.js";
 
 /** The eye that the worst pattern of all leaves: every other cursor takes its most harmful value. */
 export function worstCase({ received, dfe }: Pick<Receiver, "received" | "dfe">, levels: number): Opening {
@@ -14,7 +15,7 @@ export function worstCase({ received, dfe }: Pick<Receiver, "received" | "dfe">,
     return { main, spread: (sum([victim, ...crosstalk].map(sizeOf)) - Math.abs(main)) / 2 };
   });
   const best = phases[argMax(phases.map(({ main, spread }) => main / (levels - 1) - 2 * spread))];
-  const level = (index: number): number => index / (levels - 1) - 0.5;
+  const level = (index: number): number => amplitudeOf(index, levels);
   const openings = range(levels - 1).map((eye) =>
     openingOf(
       phases.map(({ main, spread }) => level(eye) * main + spread),

@@ -3,7 +3,7 @@ import { fourier, nextPowerOfTwo } from "../../numeric/fourier.js";
 import { range } from "../../numeric/grid.js";
 import { normalTail } from "../../numeric/normal-tail.js";
 import { bisect } from "../../numeric/search.js";
-import { symbolsOf } from "../eye/pattern.js";
+import { amplitudesOf, symbolsOf } from "../eye/pattern.js";
 import { lengthOf } from "../pulse.js";
 import { symbolVariance } from "../statistical/distribution.js";
 import { type Impairments, Slicer } from "../statistical/slicer.js";
@@ -99,9 +99,7 @@ function patternOf(
   const receive = (lanes: readonly Float64Array[]): Float64Array => {
     const total = new Float64Array(2 * size);
     lanes.map(transform).forEach((h, lane) => {
-      const x = (spectra[lane] ??= transform(
-        Float64Array.from(symbolsOf(prbs, levels, count, lane), (symbol) => symbol / (levels - 1) - 0.5),
-      ));
+      const x = (spectra[lane] ??= transform(amplitudesOf(symbolsOf(prbs, levels, count, lane), levels)));
       for (let k = 0; k < total.length; k += 2) {
         total[k] += h[k] * x[k] - h[k + 1] * x[k + 1];
         total[k + 1] += h[k] * x[k + 1] + h[k + 1] * x[k];
@@ -121,7 +119,7 @@ function countedOpening(
   const { levels, dfe } = criterion;
   const [first, count] = [longest + MARGIN, Math.min(criterion.symbols, MOST_SYMBOLS)];
   const { symbols, receive } = patternOf(criterion, 2 * first + count);
-  const amplitudes = Float64Array.from(symbols, (symbol) => symbol / (levels - 1) - 0.5);
+  const amplitudes = amplitudesOf(symbols, levels);
   return (received, sample) => {
     const { victim, main, crosstalk } = cursorsAt(received, NO_TAPS, sample);
     const plain = receive([victim, ...crosstalk]);

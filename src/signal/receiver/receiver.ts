@@ -2,10 +2,10 @@
 import type { Control } from "../../common/control.js";
 import { maxAbs } from "../../numeric/matrix.js";
 import { type Ctle, equalise, type Equalisers } from "../eye/equalise.js";
-import { centreOf, type PulseResponse, SAMPLES, scalePulse } from "../pulse.js";
+import { centreOf, type PulseResponse, SAMPLES, scalePulse, worstCursors } from "../pulse.js";
 import type { Criterion } from "./openings.js";
 import type { ReceiverOptions } from "./options.js";
-import { feedbackAt, feedbackPulse, NO_TAPS, type Received, victimAt, worstCursors } from "./sampler.js";
+import { feedbackAt, feedbackPulse, NO_TAPS, type Received, victimAt } from "./sampler.js";
 import { ctleFamily, samplingTime, searchEqualisers } from "./search.js";
 
 /** Before any equaliser. */
@@ -54,8 +54,8 @@ function receive(
   const received = {
     victim: sign > 0 ? victim : scalePulse(victim, -1),
     lanes: others.map((pulse) => (sign > 0 ? pulse : scalePulse(pulse, -1))),
-    far: far.map((pulse) => worstCursors(equalise(pulse, equalisers))),
-    near: near.map((pulse) => worstCursors(equalise(pulse, { ctle: equalisers.ctle }))),
+    far: far.map((pulse) => worstCursors(equalise(pulse, equalisers).values)),
+    near: near.map((pulse) => worstCursors(equalise(pulse, { ctle: equalisers.ctle }).values)),
   };
   return { received, sign };
 }

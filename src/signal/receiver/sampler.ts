@@ -1,8 +1,6 @@
 /** What a receiver's sampler sees of the victim and its aggressors. Times are in samples of the pulses. */
-import { argMax, range } from "../../numeric/grid.js";
-import { dot } from "../../numeric/matrix.js";
-import { applyTaps } from "../eye/equalise.js";
-import { lengthOf, type PulseResponse, SAMPLES } from "../pulse.js";
+import { convolveTaps } from "../eye/equalise.js";
+import { cursorsAtPhase, type PulseResponse, SAMPLES } from "../pulse.js";
 
 /** The pulses at a receiver. */
 export interface Received {
@@ -31,16 +29,6 @@ export interface Cursors {
   readonly crosstalk: readonly Float64Array[];
 }
 
-/** @param phase - From 0 up to an interval. */
-function cursorsAtPhase(pulse: PulseResponse, phase: number): Float64Array {
-  const { values } = pulse;
-  const cursors = new Float64Array(lengthOf(pulse));
-  const part = phase - Math.floor(phase);
-  for (let n = 0, i = Math.floor(phase); i + 1 < values.length; n++, i += SAMPLES)
-    cursors[n] = values[i] + part * (values[i + 1] - values[i]);
-  return cursors;
-}
-
 /** Between samples, by a straight line. */
 function valueAt({ values }: PulseResponse, time: number): number {
   const i = Math.floor(time);
@@ -52,18 +40,6 @@ export function sizeOf(cursors: Float64Array): number {
   let total = 0;
   for (let n = 0; n < cursors.length; n++) total += Math.abs(cursors[n]);
   return total;
-}
-
-/** The cursors at the phase that has the most energy. */
-export function worstCursors(pulse: PulseResponse): Float64Array {
-  const phases = range(SAMPLES).map((phase) => cursorsAtPhase(pulse, phase));
-  return phases[argMax(phases.map((cursors) => dot(cursors, cursors)))];
-}
-
-function convolve(cursors: Float64Array, taps: readonly number[]): Float64Array {
-  const longer = new Float64Array(cursors.length + taps.length - 1);
-  longer.set(cursors);
-  return applyTaps(longer, taps);
 }
 
 export function victimAt({ victim }: Received, { values, main }: Taps, time: number): number {
@@ -81,13 +57,13 @@ export function cursorsAt(
 ): Cursors {
   const symbol = Math.floor(time / SAMPLES);
   const tapped = (pulse: PulseResponse): Float64Array =>
-    convolve(cursorsAtPhase(pulse, time - symbol * SAMPLES), taps.values);
+    convolveTaps(cursorsAtPhase(pulse.values, time - symbol * SAMPLES), taps.values);
   const victim = tapped(received.victim);
   const main = symbol + taps.main;
   feedback.forEach((tap, k) => (victim[main + k + 1] -= tap));
   const crosstalk = [
     ...received.lanes.map(tapped),
-    ...received.far.map((own) => convolve(own, taps.values)),
+    ...received.far.map((own) => convolveTaps(own, taps.values)),
     ...received.near,
   ];
   return { victim, main, crosstalk };
