@@ -3,6 +3,7 @@ import type { Network } from "../../network/network.js";
 import { dot } from "../../numeric/matrix.js";
 import { spectralNorms } from "../../numeric/singular.js";
 import { planckTaper } from "../direct/spectrum.js";
+import { type Twins, twinsOf } from "./twins.js";
 
 /** The predictor's most terms: each can carry one echo on. Its terms span a quarter of the band. */
 const ORDER = 12;
@@ -109,11 +110,23 @@ function fadeToConstant(ports: number, s: Float64Array): void {
 }
 
 /** The samples of `network`, and more at the same spacing up to `count` in all. The last is real. */
-export function extendBand({ ports, frequencies, s: given }: Network, count: number): Float64Array {
+export function extendBand(
+  network: Network,
+  count: number,
+  { distinct, places }: Twins = twinsOf(network),
+): Float64Array {
+  const { ports, frequencies, s: given } = network;
   const stride = 2 * ports * ports;
   const s = new Float64Array(count * stride);
   s.set(given);
-  for (let offset = 0; offset < stride; offset += 2) predict(s, offset, stride, frequencies.length);
+  for (const entry of distinct) predict(s, 2 * entry, stride, frequencies.length);
+  for (let row = given.length; row < s.length; row += stride) {
+    for (let entry = 0; entry < places.length; entry++) {
+      const from = row + 2 * distinct[places[entry]];
+      s[row + 2 * entry] = s[from];
+      s[row + 2 * entry + 1] = s[from + 1];
+    }
+  }
   const added = s.subarray(given.length);
   makePassive(ports, added);
   fadeToConstant(ports, added);

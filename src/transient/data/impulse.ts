@@ -1,6 +1,6 @@
 /** The impulse responses of a network, and their spectrum on any contour. */
 import { fourier, nextPowerOfTwo } from "../../numeric/fourier.js";
-import { sum } from "../../numeric/grid.js";
+import { range, sum } from "../../numeric/grid.js";
 import { type Contour, decaying, type Spectrum } from "../direct/spectrum.js";
 
 /** One entry of S in time. */
@@ -21,7 +21,7 @@ export interface Impulses {
   readonly lead: number;
   /** In seconds. */
   readonly timeConstants: readonly number[];
-  /** Row by row. */
+  /** Row by row. Equal entries may be one object. */
   readonly entries: readonly Impulse[];
 }
 
@@ -34,17 +34,18 @@ const LEAST_TAPS_A_TURN = 32;
 /** Blocks of a tail in the time that the taps cover. The fastest tail changes by under 1 % in each. */
 const TAIL_BLOCKS = 512;
 
-/** The whole spectrum of the entry at `offset`, plus j times that of the next entry if there is one. */
-function packPair(s: Float64Array, offset: number, stride: number): Float64Array {
+/** The whole spectrum of an entry, plus j times that of a second if there is one. */
+function packPair(s: Float64Array, [first, second]: readonly number[], stride: number): Float64Array {
   const size = 2 * (s.length / stride - 1);
-  const next = offset + 2 < stride ? 1 : 0;
+  const next = second === undefined ? 0 : 1;
+  const apart = second === undefined ? 0 : 2 * (second - first);
   const packed = new Float64Array(2 * size);
-  for (let m = 0, at = offset; m <= size / 2; m++, at += stride) {
+  for (let m = 0, at = 2 * first; m <= size / 2; m++, at += stride) {
     const complex = m > 0 && m < size / 2 ? 1 : 0;
     const a = s[at];
     const b = complex * s[at + 1];
-    const c = next * s[at + 2 * next];
-    const d = next * complex * s[at + 2 * next + 1];
+    const c = next * s[at + apart];
+    const d = next * complex * s[at + apart + 1];
     const mirror = 2 * (-m & (size - 1));
     packed[2 * m] = a - d;
     packed[2 * m + 1] = b + c;
@@ -61,17 +62,22 @@ function unpack(both: Float64Array, part: number, lead: number): Float64Array {
 }
 
 /**
- * The periodic response of each entry, from `lead` taps before time 0.
+ * The periodic response of each wanted entry, from `lead` taps before time 0.
  *
  * @param s - Evenly spaced matrices from 0 Hz, one more than a power of two in number.
  */
-export function periodicTaps(ports: number, s: Float64Array, lead: number): Float64Array[] {
-  const stride = 2 * ports * ports;
+export function periodicTaps(
+  ports: number,
+  s: Float64Array,
+  lead: number,
+  wanted: readonly number[] = range(ports * ports),
+): Float64Array[] {
   const all: Float64Array[] = [];
   // Two real responses are the real and imaginary parts of one transform.
-  for (let first = 0; first < stride; first += 4) {
-    const both = fourier(packPair(s, first, stride), "inverse");
-    for (let part = 0; part < (first + 2 < stride ? 2 : 1); part++) all.push(unpack(both, part, lead));
+  for (let first = 0; first < wanted.length; first += 2) {
+    const pair = wanted.slice(first, first + 2);
+    const both = fourier(packPair(s, pair, 2 * ports * ports), "inverse");
+    for (const part of pair.keys()) all.push(unpack(both, part, lead));
   }
   return all;
 }
@@ -148,7 +154,7 @@ function pack(
 function transformAlong(
   impulses: Impulses,
   { period, count, damping }: Contour,
-  wanted: readonly number[],
+  wanted: readonly Impulse[],
 ): Float64Array[] {
   const whole = Math.round(period / impulses.spacing);
   const size = Math.min(whole, nextPowerOfTwo(LEAST_TAPS_A_TURN * count));
@@ -161,8 +167,7 @@ function transformAlong(
   const values: Float64Array[] = [];
   const [taps, packed] = [new Float64Array(size), new Float64Array(2 * size)];
   for (let first = 0; first < wanted.length; first += 2) {
-    wanted.slice(first, first + 2).forEach((e, part) => {
-      const entry = impulses.entries[e];
+    wanted.slice(first, first + 2).forEach((entry, part) => {
       addTaps(taps.fill(0), entry.taps, impulses.lead, layout);
       addTails(taps, impulses, entry, layout);
       pack(packed, part, taps, weights, layout.lead);
@@ -195,13 +200,15 @@ export function impulseSpectrum(impulses: Impulses): Spectrum {
     along(contour, needed) {
       const n = references.length;
       const wanted = needed.rows.flatMap((i) => needed.columns.map((j) => i * n + j));
-      const values = transformAlong(impulses, contour, wanted);
+      const distinct = [...new Set(wanted.map((e) => entries[e]))];
+      const values = new Map(transformAlong(impulses, contour, distinct).map((own, d) => [distinct[d], own]));
       const stride = 2 * entries.length;
       return (first, count) => {
         const s = new Float64Array(count * stride);
-        wanted.forEach((e, w) =>
-          scatter(values[w].subarray(2 * first, 2 * (first + count)), s, 2 * e, stride),
-        );
+        for (const e of wanted) {
+          const own = values.get(entries[e]) as Float64Array;
+          scatter(own.subarray(2 * first, 2 * (first + count)), s, 2 * e, stride);
+        }
         return s;
       };
     },

@@ -10,6 +10,7 @@ import { type Impulses, impulseSpectrum, periodicTaps } from "./impulse.js";
 import { halvingErrorOf, interpolateNetwork, sampleIndex, stepErrorOf } from "../../network/interpolate.js";
 import { arrivalOf, lateDriftOf, significantTaps } from "./survey.js";
 import { LATE_STARTS, TIME_CONSTANTS, unwrapTails } from "./tails.js";
+import { twinsOf } from "./twins.js";
 
 export interface SampledChannel {
   readonly spectrum: Spectrum;
@@ -85,17 +86,19 @@ function transform(even: Network, low: Network, hasDc: boolean): Trial {
   const size = 2 * nextPowerOfTwo((isLarge ? EXTENSION.narrow : EXTENSION.wide) * intervals);
   const period = 1 / frequencies[1];
   const lead = Math.ceil(size * Math.min(LEAD.part, LEAD.turns / intervals));
-  const taps = periodicTaps(ports, extendBand(even, size / 2 + 1), lead);
+  const twins = twinsOf(even, low);
+  const wanted = twins.distinct;
+  const taps = periodicTaps(ports, extendBand(even, size / 2 + 1, twins), lead, wanted);
   const timeConstants = TIME_CONSTANTS.map((tau) => tau * period);
   const from = (lateStart: number): Trial => {
-    const { entries, lowError, bend } = unwrapTails({ taps, lead, period, hasDc, low, lateStart });
+    const { entries, lowError, bend } = unwrapTails({ wanted, taps, lead, period, hasDc, low, lateStart });
     const impulses = {
       references,
       top: highestFrequency(even),
       spacing: period / size,
       lead,
       timeConstants,
-      entries,
+      entries: twins.places.map((place) => entries[place]),
     };
     const arrival = arrivalOf(impulses);
     const guessed = low.frequencies.length < PINNING_SAMPLES ? BEND_DOUBT * bend : 0;

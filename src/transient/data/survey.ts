@@ -25,7 +25,7 @@ function blockSteps({ taps }: Impulse, block: number): Float64Array {
 /** When the last strong wave leaves the network, in seconds. */
 export function arrivalOf(impulses: Impulses): number {
   const block = blockOf(impulses);
-  const blocks = impulses.entries.map((entry) => {
+  const blocks = [...new Set(impulses.entries)].map((entry) => {
     const steps = blockSteps(entry, block);
     const swing = maxAbs(steps);
     const half = swing > STRONG.swing ? steps.findIndex((step) => Math.abs(step) > swing / 2) : 0;
@@ -53,7 +53,7 @@ export function lateDriftOf(impulses: Impulses, arrival: number, lateStart: numb
       (_, b) => -Math.expm1((period - (first + b + 0.5) * block * spacing) / tau),
     ),
   );
-  const drifts = entries.map((entry) => {
+  const drifts = [...new Set(entries)].map((entry) => {
     const steps = blockSteps(entry, block).subarray(first);
     entry.tails.forEach((area, t) => shapes[t].forEach((value, b) => (steps[b] -= area * value)));
     let most = 0;

@@ -29,7 +29,8 @@ const PRIORS = [0.003, 0.03, 0.3, 3];
 
 /** The periodic response, and what else is known of its slow part. */
 export interface Periodic {
-  /** For each entry, from `lead` taps before time 0. */
+  /** Entries of S, counted row by row, and the taps of each from `lead` before time 0. */
+  readonly wanted: readonly number[];
   readonly taps: readonly Float64Array[];
   readonly lead: number;
   /** In seconds. */
@@ -111,9 +112,9 @@ class Equations {
 
   /** The right-hand side for an entry. */
   valuesOf(entry: number): Float64Array {
-    const { taps, low, lateStart } = this.periodic;
+    const { wanted, taps, low, lateStart } = this.periodic;
     const bins = binned(taps[entry]);
-    const given = (w: number): number => low.s[2 * ((w >> 1) * taps.length + entry) + (w & 1)];
+    const given = (w: number): number => low.s[2 * ((w >> 1) * low.ports ** 2 + wanted[entry]) + (w & 1)];
     return Float64Array.from([
       ...lateSteps(bins, lateStart),
       ...this.waves.map((wave, w) => dot(wave, bins) - given(w)),
