@@ -38,6 +38,7 @@ import {
 import { type Opened, type Read, withCircuits } from "../open/devices.js";
 import type { Input, Source } from "../input.js";
 import { openInput } from "../open/open.js";
+import type { Solved } from "../solve/solve.js";
 
 export { type ChannelOptions, withCircuits };
 
@@ -184,6 +185,11 @@ export class Transients {
       open,
       read,
     );
+  }
+
+  /** A design's dense solution, if a run so far has needed one. */
+  get solved(): Promise<Solved> | undefined {
+    return this.engines.solved;
   }
 
   /** Its through paths and pairs. */

@@ -121,8 +121,8 @@ export class Engines {
     this.rise = context.rise;
   }
 
-  /** A design's solution, if the choice of an engine has made one that the fit can use too. */
-  private solved?: Promise<Solved>;
+  /** A design's solution, if the choice of an engine has made one that others can use too. */
+  solved?: Promise<Solved>;
 
   private readonly fitted = once(async (): Promise<Fitted> => {
     const { input, options, context } = this;

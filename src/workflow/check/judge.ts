@@ -6,7 +6,7 @@ import type { Limit, Reference } from "../../formats/check/limits.js";
 import type { Stimulus } from "../../formats/check/stimuli.js";
 import { parseGolden } from "../../formats/csv.js";
 import { readText } from "../../host/files.js";
-import { type Network, renormalise, STANDARD_REFERENCE } from "../../network/network.js";
+import { highestFrequency, type Network, renormalise, STANDARD_REFERENCE } from "../../network/network.js";
 import type { Topology } from "../../network/topology.js";
 import { extent } from "../../numeric/grid.js";
 import { DEFAULT_RISE } from "../../signal/bench.js";
@@ -31,7 +31,7 @@ import {
   type Transients,
 } from "../channel/channel.js";
 import { networkOf, topologyOf } from "../info.js";
-import type { Input } from "../input.js";
+import { type Input, isDesign } from "../input.js";
 
 /** A subcircuit's losses are sampled at this many frequencies. */
 const AC_POINTS = 801;
@@ -122,6 +122,19 @@ export class Subject {
   /** S-parameters at 50 ohm, as the transients see the channel. */
   async network(): Promise<Sampled> {
     return (this.sampled ??= await this.sample());
+  }
+
+  /** The same up to `top` Hz, for a plot. They are taken from the transients' solution if that spares another. */
+  async plotted(top: number): Promise<Sampled> {
+    const { input, options } = this;
+    const solved = await this.transients.solved;
+    if (this.sampled || !solved || !isDesign(input) || highestFrequency(solved.sweep) !== top)
+      return this.network();
+    const { network, warnings } = await (
+      await import("../solve/solve.js")
+    ).sweptNetwork(input, solved, options);
+    this.doubts.push(...warnings);
+    return { network, topology: topologyOf(input, network, options) };
   }
 
   private golden(path: string): Golden {

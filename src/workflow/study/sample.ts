@@ -2,7 +2,13 @@
 import { InputError, SimulatorError } from "../../common/errors.js";
 import { withoutFolders } from "../../common/portable.js";
 import { modeWeights } from "../../network/mixed-mode.js";
-import { decibels, type Network, sParameter, weightedResponse } from "../../network/network.js";
+import {
+  decibels,
+  highestFrequency,
+  type Network,
+  sParameter,
+  weightedResponse,
+} from "../../network/network.js";
 import type { Topology } from "../../network/topology.js";
 import { interpolate } from "../../numeric/grid.js";
 import type { EngineOptions } from "../../spice/runner.js";
@@ -60,17 +66,17 @@ export async function measureSample(
     workers: 1,
     prefer: "direct",
   });
-  const { network, topology } = await subject.network();
+  const judgements = [];
+  for (const limit of plan.limits) judgements.push(await subject.judge(limit));
+  if (!judgements.every(({ trusted }) => trusted))
+    throw new InputError("poor-fit", "its fit is not good enough to judge by.");
+  const { network, topology } = await subject.plotted(highestFrequency(plan));
   const bands = Float32Array.from(
     plan.bands.flatMap((name) => {
       const own = bandOf(name, network, topology);
       return Array.from(plan.frequencies, (f) => interpolate(network.frequencies, own, f));
     }),
   );
-  const judgements = [];
-  for (const limit of plan.limits) judgements.push(await subject.judge(limit));
-  if (!judgements.every(({ trusted }) => trusted))
-    throw new InputError("poor-fit", "its fit is not good enough to judge by.");
   return {
     values: judgements.map(({ value }) => value),
     margins: judgements.map(({ margin }) => margin),
