@@ -1,6 +1,6 @@
 /** Real factorisations and the solves that use them. */
 import { kernels } from "./kernels.js";
-import { identity, type Matrix } from "./matrix.js";
+import { identity, type Matrix, row, zeros } from "./matrix.js";
 
 export interface Lu {
   readonly factors: Matrix;
@@ -18,20 +18,10 @@ export function factorLu(a: Matrix): Lu {
 
 /** A⁻¹ B from the factors of A. A singular A gives values that are not finite. */
 export function solveLu({ factors, pivots }: Lu, b: Matrix): Matrix {
-  const [n, m] = [b.rows, b.cols];
-  const swapped = b.data.slice();
-  pivots.forEach((other, i) => {
-    for (let k = 0; k < m && other !== i; k++) {
-      const kept = swapped[i * m + k];
-      swapped[i * m + k] = swapped[other * m + k];
-      swapped[other * m + k] = kept;
-    }
-  });
   return kernels.scope(() => {
-    const [t, x] = [kernels.put(factors.data), kernels.put(swapped)];
-    kernels.call.solveTriangle(n, m, t, n, 1, true, true, x, m);
-    kernels.call.solveTriangle(n, m, t, n, 1, false, false, x, m);
-    return { ...b, data: kernels.take(x, n * m) };
+    const x = kernels.put(b.data);
+    kernels.call.solveLu(kernels.put(factors.data), kernels.put(pivots), b.rows, x, b.cols);
+    return { ...b, data: kernels.take(x, b.data.length) };
   });
 }
 
@@ -52,6 +42,22 @@ export function cholesky(a: Matrix): Matrix | undefined {
     const data = kernels.take(address, n * n);
     for (let i = 0; i < n; i++) data.fill(0, i * n + i + 1, (i + 1) * n);
     return { ...a, data };
+  });
+}
+
+/**
+ * Cholesky's method with diagonal pivoting, on a Gram matrix whose diagonal is 1. It keeps the vectors that have more
+ * than `tolerance` of their squared length outside the span of those before them.
+ * @returns The kept indices, and the lower triangular factor of their rows and columns.
+ */
+export function independentSubset(gram: Matrix, tolerance: number): { kept: number[]; factor: Matrix } {
+  const n = gram.rows;
+  return kernels.scope(() => {
+    const [l, order] = [kernels.zeros(n * n), kernels.zeros(n)];
+    const count = kernels.call.factorPivoted(kernels.put(gram.data), n, tolerance, l, order);
+    const [kept, factor] = [Array.from(kernels.take(order, count)), zeros(count)];
+    kept.forEach((i, k) => kernels.takeInto(row(factor, k), l + 8 * i * n));
+    return { kept, factor };
   });
 }
 

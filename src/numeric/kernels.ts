@@ -10,6 +10,8 @@ interface Kernels {
   solveTriangle(n: number, m: number, t: number, tRow: number, tCol: number, lower: boolean, unit: boolean,
     b: number, ldb: number): void;
   factorLu(a: number, n: number, first: number, width: number, pivots: number): void;
+  solveLu(factors: number, pivots: number, n: number, b: number, m: number): void;
+  factorPivoted(gram: number, n: number, tolerance: number, l: number, kept: number): number;
   factorCholesky(a: number, n: number, first: number, width: number): number;
   fillFractions(out: number, poles: number, size: number, omegas: number, samples: number): void;
   // prettier-ignore
@@ -26,7 +28,8 @@ interface Kernels {
     direct: number, mirrored: number): void;
   decompose(a: number, n: number, d: number, reflectors: number, below: number, vectors: number): void;
   spectralNorms(out: number, matrices: number, n: number, count: number): void;
-  diagonalise(d: number, e: number, n: number, vectors: number): void;
+  reduceSymmetric(a: number, n: number, d: number, e: number, x: number, m: number): void;
+  diagonalise(d: number, e: number, n: number, vectors: number, m: number): void;
   findZeros(zeros: number, poles: number, residues: number, constant: number, n: number): number;
   multiplyComplex(c: number, a: number, b: number, m: number, k: number, n: number): void;
   solveComplex(a: number, b: number, n: number, m: number): void;

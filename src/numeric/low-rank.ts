@@ -84,30 +84,3 @@ export function crossApproximation(
   if (lefts.length === 0) return { left: zeros(a.rows, 1), right: zeros(a.cols, 1) };
   return { left: transpose(fromRows(lefts)), right: transpose(fromRows(rights)) };
 }
-
-/**
- * Cholesky's method with diagonal pivoting, on a Gram matrix whose diagonal is 1. It keeps the vectors that have more
- * than `tolerance` of their squared length outside the span of those before them.
- * @returns The kept indices, and the lower triangular factor of their rows and columns.
- */
-export function independentSubset(gram: Matrix, tolerance: number): { kept: number[]; factor: Matrix } {
-  const n = gram.rows;
-  const l = new Float64Array(n * n);
-  const rest = Float64Array.from({ length: n }, (_, i) => gram.data[i * (n + 1)]);
-  const kept: number[] = [];
-  for (let k = 0; k < n; k++) {
-    const p = largestAt(rest);
-    if (!(rest[p] > tolerance)) break;
-    const pivot = (l[p * n + k] = Math.sqrt(rest[p]));
-    kept.push(p);
-    rest[p] = 0;
-    for (let i = 0; i < n; i++) {
-      if (rest[i] === 0) continue;
-      let entry = gram.data[p * n + i];
-      for (let m = 0; m < k; m++) entry -= l[i * n + m] * l[p * n + m];
-      l[i * n + k] = entry / pivot;
-      rest[i] = Math.max(0, rest[i] - l[i * n + k] ** 2);
-    }
-  }
-  return { kept, factor: fromRows(kept.map((i) => l.subarray(i * n, i * n + kept.length))) };
-}

@@ -9,47 +9,21 @@ export interface SymmetricEigen {
   readonly vectors: Matrix;
 }
 
-/** Householder reduction: A = Qᵀ T Q. */
-function tridiagonalise(matrix: Matrix): { d: Float64Array; e: Float64Array; q: Matrix } {
-  const n = matrix.rows;
-  const a = matrix.data.slice();
-  const q = identity(n);
-  const [e, v, w] = [new Float64Array(n), new Float64Array(n), new Float64Array(n)];
-  for (let k = 1; k < n; k++) {
-    let square = 0;
-    for (let i = k; i < n; i++) square += (v[i] = a[(k - 1) * n + i]) ** 2;
-    if (square === 0) continue;
-    const norm = (v[k] < 0 ? -1 : 1) * Math.sqrt(square);
-    e[k - 1] = -norm;
-    v[k] += norm;
-    const beta = 1 / (norm * v[k]);
-    let overlap = 0;
-    for (let i = k; i < n; i++) {
-      let sum = 0;
-      for (let j = k; j < n; j++) sum += a[i * n + j] * v[j];
-      w[i] = beta * sum;
-      overlap += w[i] * v[i];
-    }
-    for (let i = k; i < n; i++) w[i] -= 0.5 * beta * overlap * v[i];
-    for (let i = k; i < n; i++) for (let j = k; j < n; j++) a[i * n + j] -= v[i] * w[j] + w[i] * v[j];
-    w.fill(0);
-    for (let i = k; i < n; i++) for (let j = 0; j < n; j++) w[j] += v[i] * q.data[i * n + j];
-    for (let i = k; i < n; i++) for (let j = 0; j < n; j++) q.data[i * n + j] -= beta * v[i] * w[j];
-  }
-  return { d: Float64Array.from({ length: n }, (_, i) => a[i * n + i]), e, q };
-}
-
-/** Eigenvalues and orthonormal eigenvectors of a symmetric matrix. */
-export function symmetricEigen(a: Matrix): SymmetricEigen {
-  const { d, e, q } = tridiagonalise(a);
-  kernels.scope(() => {
-    const [values, vectors] = [kernels.put(d), kernels.put(q.data)];
-    kernels.call.diagonalise(values, kernels.put(e), d.length, vectors);
-    kernels.takeInto(d, values);
-    kernels.takeInto(q.data, vectors);
+/**
+ * Eigenvalues and orthonormal eigenvectors of a symmetric matrix.
+ * @param onto - Gives the products of the eigenvectors with its columns in their place, which is quicker if it has few.
+ */
+export function symmetricEigen(a: Matrix, onto = identity(a.rows)): SymmetricEigen {
+  const n = a.rows;
+  const [d, data] = kernels.scope(() => {
+    const [values, below, vectors] = [kernels.zeros(n), kernels.zeros(n), kernels.put(onto.data)];
+    kernels.call.reduceSymmetric(kernels.put(a.data), n, values, below, vectors, onto.cols);
+    kernels.call.diagonalise(values, below, n, vectors, onto.cols);
+    return [kernels.take(values, n), kernels.take(vectors, onto.data.length)];
   });
   const order = [...d.keys()].sort((i, j) => d[j] - d[i]);
-  return { values: Float64Array.from(order, (i) => d[i]), vectors: fromRows(order.map((i) => row(q, i))) };
+  const vectors = fromRows(order.map((i) => row({ ...onto, data }, i)));
+  return { values: Float64Array.from(order, (i) => d[i]), vectors };
 }
 
 /** Solves A x = λ B x with xᵀ B x = 1, for symmetric A and positive definite B. */

@@ -4,7 +4,7 @@ import { isMetal, meshCavity } from "../../src/field/capacitance/mesh.js";
 import { interactionsAmong } from "../../src/field/capacitance/panel-integrals.js";
 import { cavitiesOf } from "../../src/field/geometry/cross-section.js";
 import { factorHierarchy, multiplyHierarchy, premultiplied } from "../../src/numeric/hierarchical.js";
-import { independentSubset } from "../../src/numeric/low-rank.js";
+import { independentSubset } from "../../src/numeric/factor.js";
 import { identity, multiply, scaled, tabulate } from "../../src/numeric/matrix.js";
 import { dielectric, layer, mm, plane, section, strip, um, wire } from "../cases/sections.js";
 import { largestGap } from "../support/numbers.js";

@@ -6,17 +6,16 @@
  *
  *   u₁ u₂ = (s₁ u₁ − s₂ u₂) / (s₁ − s₂)      τ u₁ u₂ = (u₂ − u₁) / (s₁ − s₂)      τ u² = (u − u²) / s
  */
-import { solveLower } from "../../numeric/factor.js";
+import { independentSubset, solveLower } from "../../numeric/factor.js";
 import { range } from "../../numeric/grid.js";
-import { independentSubset } from "../../numeric/low-rank.js";
 import {
   addTo,
   fromRows,
   type Matrix,
-  multiply,
   row,
   rowRange,
   scaled,
+  symmetrise,
   tabulate,
   transpose,
   zeros,
@@ -108,13 +107,14 @@ export function branchesOf(expansions: readonly Expansion[]): Branches {
     tabulate(kept.length, kept.length, (i, j) => L.data[kept[i] * L.cols + kept[j]]),
     keptScales,
   );
-  const { values, vectors } = symmetricEigen(solveLower(factor, transpose(solveLower(factor, inductance))));
-  const thetas = values.filter((theta) => theta * middle > RESOLVED);
   const couplings = solveLower(factor, scaleRows(fromRows(kept.map((i) => row(coupling, i))), keptScales));
+  const orthonormal = symmetrise(solveLower(factor, transpose(solveLower(factor, inductance))));
+  const { values, vectors } = symmetricEigen(orthonormal, couplings);
+  const thetas = values.filter((theta) => theta * middle > RESOLVED);
   return {
     timeConstants: thetas.map((theta) => theta / Math.max(RESOLVED, 1 - middle * theta)),
     branches: scaleRows(
-      multiply(rowRange(vectors, 0, thetas.length), couplings),
+      rowRange(vectors, 0, thetas.length),
       thetas.map((theta) => 1 / Math.sqrt(theta)),
     ),
   };

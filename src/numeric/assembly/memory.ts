@@ -10,12 +10,18 @@ export function rewind(position: usize): void {
   top = position;
 }
 
-/** Room for `count` doubles, not cleared. */
+/** Each growth of the memory costs a collection of JavaScript's heap, so it grows by this many pages, or by half. */
+const LEAST_GROWTH = 256;
+
+/** Room for `count` doubles, not cleared. A few more may be read, as whole vectors are at the end of a row. */
 export function reserve(count: i32): usize {
   const start = top;
   const end = <u64>start + ((<u64>count * 8 + 63) & ~63);
-  const missing = <i32>((end + 0xffff) >> 16) - memory.size();
-  if (missing > 0 && memory.grow(missing) < 0) unreachable();
+  const missing = <i32>((end + 64 + 0xffff) >> 16) - memory.size();
+  if (missing > 0) {
+    const ample = max(missing, max(LEAST_GROWTH, memory.size() >> 1));
+    if (memory.grow(ample) < 0 && memory.grow(missing) < 0) unreachable();
+  }
   top = <usize>end;
   return start;
 }

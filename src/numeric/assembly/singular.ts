@@ -14,7 +14,7 @@ export function decompose(a: usize, n: i32, d: usize, reflectors: usize, below: 
     for (let j = 0; j < n; j++) write(adjoint, j * n + i, conjugate(read(a, i * n + j)));
   multiply(reflectors, adjoint, a, n, n, n);
   reduceHermitian(reflectors, n, d, e, below);
-  diagonalise(d, e, n, vectors);
+  diagonalise(d, e, n, vectors, n);
   rewind(position);
 }
 

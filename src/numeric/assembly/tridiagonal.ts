@@ -14,7 +14,8 @@ import {
   times,
   write,
 } from "./complex";
-import { clear, get, mark, reserve, rewind, set } from "./memory";
+import { at, clear, get, mark, reserve, rewind, set } from "./memory";
+import { axpy, dot, scale } from "./vector";
 
 /** A = H A H on the rows and columns after k, for the reflector stored in row k. `w` is work space. */
 function reflectTrailing(a: usize, n: i32, k: i32, w: usize): void {
@@ -62,30 +63,69 @@ export function reduceHermitian(a: usize, n: i32, d: usize, e: usize, below: usi
       size > 0 ? complex((-length * real(head)) / size, (-length * imag(head)) / size) : complex(-length, 0),
     );
     write(v, k + 1, sub(head, read(below, k)));
-    const scale = 1 / sqrt(length * (length + size));
-    for (let j = k + 1; j < n; j++) write(v, j, times(read(v, j), scale));
+    const factor = 1 / sqrt(length * (length + size));
+    for (let j = k + 1; j < n; j++) write(v, j, times(read(v, j), factor));
     reflectTrailing(a, n, k, w);
   }
   rewind(position);
+}
+
+/**
+ * Reduces a real symmetric matrix, of which the upper triangle is read and destroyed, by Householder's reflections:
+ * A = Qᵀ T Q. The n x m matrix X becomes Q X.
+ */
+export function reduceSymmetric(a: usize, n: i32, d: usize, e: usize, x: usize, m: i32): void {
+  const w = reserve(max(n, m));
+  for (let k = 0; k < n; k++) {
+    const size = n - k - 1;
+    const v = at(a, k * n + k + 1);
+    const norm = (get(v, 0) < 0 ? -1.0 : 1.0) * sqrt(dot(v, v, size));
+    set(d, k, get(v, -1));
+    set(e, k, -norm);
+    if (norm === 0) continue;
+    set(v, 0, get(v, 0) + norm);
+    const beta = 1 / (norm * get(v, 0));
+    clear(w, size);
+    for (let i = 0, own = at(v, n); i < size; i++, own = at(own, n + 1)) {
+      set(w, i, get(w, i) + dot(own, at(v, i), size - i));
+      axpy(at(w, i + 1), get(v, i), at(own, 1), size - i - 1);
+    }
+    scale(w, beta, size);
+    axpy(w, -0.5 * beta * dot(w, v, size), v, size);
+    for (let i = 0, own = at(v, n); i < size; i++, own = at(own, n + 1)) {
+      axpy(own, -get(v, i), at(w, i), size - i);
+      axpy(own, -get(w, i), at(v, i), size - i);
+    }
+    clear(w, m);
+    for (let i = 0; i < size; i++) axpy(w, get(v, i), at(x, (k + 1 + i) * m), m);
+    for (let i = 0; i < size; i++) axpy(at(x, (k + 1 + i) * m), -beta * get(v, i), w, m);
+  }
+  rewind(w);
 }
 
 function isNegligible(d: usize, e: usize, i: i32): bool {
   return !(abs(get(e, i)) > f64.EPSILON * (abs(get(d, i)) + abs(get(d, i + 1))));
 }
 
-function rotateRows(rows: usize, n: i32, k: i32, c: f64, s: f64): void {
-  for (let i = k * n; i < (k + 1) * n; i++) {
-    const upper = get(rows, i), lower = get(rows, i + n); // prettier-ignore
-    set(rows, i, c * upper + s * lower);
-    set(rows, i + n, c * lower - s * upper);
+function rotateRows(rows: usize, m: i32, k: i32, c: f64, s: f64): void {
+  let i = k * m;
+  for (; i + 2 <= (k + 1) * m; i += 2) {
+    const upper = v128.load(at(rows, i));
+    const lower = v128.load(at(rows, i + m));
+    v128.store(at(rows, i), add(times(upper, c), times(lower, s)));
+    v128.store(at(rows, i + m), sub(times(lower, c), times(upper, s)));
   }
+  if (i === (k + 1) * m) return;
+  const upper = get(rows, i);
+  set(rows, i, c * upper + s * get(rows, i + m));
+  set(rows, i + m, c * get(rows, i + m) - s * upper);
 }
 
 /**
- * Leaves the eigenvalues in d, by QR steps with Wilkinson's shift. The same rotations are applied to the rows of
- * `vectors`, unless its address is 0.
+ * Leaves the eigenvalues in d, by QR steps with Wilkinson's shift. The same rotations are applied to the rows of the
+ * n x m matrix `vectors`, unless its address is 0.
  */
-export function diagonalise(d: usize, e: usize, n: i32, vectors: usize): void {
+export function diagonalise(d: usize, e: usize, n: i32, vectors: usize, m: i32): void {
   for (let end = n - 1, steps = 0; end > 0;) {
     // Two or three steps an eigenvalue are usual; the limit only ends the chase of an underflowing entry.
     if (isNegligible(d, e, end - 1) || steps++ > 100) {
@@ -113,7 +153,7 @@ export function diagonalise(d: usize, e: usize, n: i32, vectors: usize): void {
         bulge = s * get(e, k + 1);
         set(e, k + 1, get(e, k + 1) * c);
       }
-      if (vectors) rotateRows(vectors, n, k, c, s);
+      if (vectors) rotateRows(vectors, m, k, c, s);
     }
   }
 }

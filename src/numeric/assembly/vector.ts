@@ -26,7 +26,10 @@ export function axpy(y: usize, alpha: f64, x: usize, n: i32): void {
 }
 
 export function scale(x: usize, alpha: f64, n: i32): void {
-  for (let i = 0; i < n; i++) set(x, i, get(x, i) * alpha);
+  const factor = f64x2.splat(alpha);
+  let i = 0;
+  for (; i + 2 <= n; i += 2) v128.store(at(x, i), f64x2.mul(factor, v128.load(at(x, i))));
+  if (i < n) set(x, i, get(x, i) * alpha);
 }
 
 export function swap(x: usize, y: usize, n: i32): void {
@@ -35,4 +38,16 @@ export function swap(x: usize, y: usize, n: i32): void {
     set(x, i, get(y, i));
     set(y, i, kept);
   }
+}
+
+/** Where the largest magnitude first comes. */
+export function largestAt(x: usize, n: i32): i32 {
+  let best = 0;
+  let most = 0.0;
+  for (let i = 0; i < n; i++) {
+    if (!(abs(get(x, i)) > most)) continue;
+    best = i;
+    most = abs(get(x, i));
+  }
+  return best;
 }
