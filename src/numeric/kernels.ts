@@ -1,16 +1,21 @@
 import { WasmModule } from "./wasm-module.js";
 import { wasm } from "./wasm.generated.js";
 
-/** The functions of assembly/, where each is described. */
-interface Kernels {
+/** The functions of assembly/, where each is described. The field solver's module holds these too. */
+export interface LinearKernels {
   // prettier-ignore
   gemm(m: number, n: number, k: number, alpha: number, a: number, aRow: number, aCol: number,
     b: number, bRow: number, bCol: number, c: number, ldc: number, lower: boolean): void;
+  factorLu(a: number, n: number, first: number, width: number, pivots: number): void;
+  solveLu(factors: number, pivots: number, n: number, b: number, m: number): void;
+  factorBanded(a: number, size: number, width: number, shift: number, d: number): number;
+  solveBanded(l: number, size: number, width: number, x: number, count: number): void;
+}
+
+interface Kernels extends LinearKernels {
   // prettier-ignore
   solveTriangle(n: number, m: number, t: number, tRow: number, tCol: number, lower: boolean, unit: boolean,
     b: number, ldb: number): void;
-  factorLu(a: number, n: number, first: number, width: number, pivots: number): void;
-  solveLu(factors: number, pivots: number, n: number, b: number, m: number): void;
   factorPivoted(gram: number, n: number, tolerance: number, l: number, kept: number): number;
   factorCholesky(a: number, n: number, first: number, width: number): number;
   fillFractions(out: number, poles: number, size: number, omegas: number, samples: number): void;

@@ -18,7 +18,9 @@ export function tabulate(rows: number, cols: number, entry: (i: number, j: numbe
 }
 
 export function identity(n: number): Matrix {
-  return tabulate(n, n, (i, j) => (i === j ? 1 : 0));
+  const result = zeros(n);
+  for (let i = 0; i < n; i++) result.data[i * (n + 1)] = 1;
+  return result;
 }
 
 export function fromRows(rows: readonly ArrayLike<number>[]): Matrix {

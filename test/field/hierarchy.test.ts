@@ -3,11 +3,35 @@ import { expect, test } from "vitest";
 import { isMetal, meshCavity } from "../../src/field/capacitance/mesh.js";
 import { interactionsAmong } from "../../src/field/capacitance/panel-integrals.js";
 import { cavitiesOf } from "../../src/field/geometry/cross-section.js";
-import { factorHierarchy, multiplyHierarchy, premultiplied } from "../../src/numeric/hierarchical.js";
+import { kernels } from "../../src/field/kernels.js";
+import { factorHierarchy, multiplyHierarchy } from "../../src/field/linear/hierarchical.js";
+import { download, scaledRows, upload, uploadColumn } from "../../src/field/linear/resident.js";
+import { solveSection } from "../../src/field/solve-section.js";
 import { independentSubset } from "../../src/numeric/factor.js";
-import { identity, multiply, scaled, tabulate } from "../../src/numeric/matrix.js";
+import { addTo, identity, multiply, tabulate } from "../../src/numeric/matrix.js";
 import { dielectric, layer, mm, plane, section, strip, um, wire } from "../cases/sections.js";
 import { largestGap } from "../support/numbers.js";
+
+function expectCompressed(panels) {
+  const compressed = interactionsAmong(
+    panels,
+    panels.map(({ x }) => x),
+    0,
+  );
+  const dense = interactionsAmong(
+    panels,
+    panels.map(() => 0),
+    0,
+  );
+  expect([compressed.kind, dense.kind]).toEqual(["split", "dense"]);
+  const entries = download(multiplyHierarchy(compressed, upload(identity(dense.size))));
+  expect(largestGap(entries.data, download(dense.block).data)).toBeLessThan(3e-5);
+  const [halves, ones] = [0.5, 1].map((value) => uploadColumn(panels.map(() => value)));
+  const solve = factorHierarchy(compressed, { apply: (rows) => scaledRows(halves, rows), diagonal: ones });
+  const b = tabulate(dense.size, 3, (i, j) => Math.sin(i + j));
+  const x = download(solve(upload(b)));
+  expect(largestGap(addTo(x, multiply(entries, x), 0.5).data, b.data)).toBeLessThan(1e-10);
+}
 
 test("the compressed interactions of random cross-sections have every entry of the dense ones, and invert", () => {
   const trace = fc.record({
@@ -35,32 +59,16 @@ test("the compressed interactions of random cross-sections have every entry of t
       const panels = meshCavity(cavity, 1)
         .map((panel) => ({ ...panel, flux: !isMetal(panel), x: panel.from.x + panel.to.x }))
         .sort((a, b) => a.x - b.x);
-      const compressed = interactionsAmong(
-        panels,
-        panels.map(({ x }) => x),
-        0,
-      );
-      const dense = interactionsAmong(
-        panels,
-        panels.map(() => 0),
-        0,
-      );
-      expect([compressed.kind, dense.kind]).toEqual(["split", "dense"]);
-      expect(
-        largestGap(multiplyHierarchy(compressed, identity(dense.size)).data, dense.block.data),
-      ).toBeLessThan(3e-5);
-      const system = premultiplied(
-        compressed,
-        (rows) => scaled(rows, 0.5),
-        () => 1,
-      );
-      const b = tabulate(dense.size, 2, (i, j) => Math.sin(i + j));
-      expect(largestGap(multiplyHierarchy(system, factorHierarchy(system)(b)).data, b.data)).toBeLessThan(
-        1e-10,
-      );
+      kernels.scope(() => expectCompressed(panels));
     }),
     { numRuns: 6 },
   );
+});
+
+test("a solved cross-section leaves nothing in the kernels' memory", () => {
+  const before = kernels.call.mark();
+  solveSection(section([plane(), layer(4, mm)], [strip(0, mm, mm, 20 * um)]), { dispersion: true });
+  expect(kernels.call.mark()).toBe(before);
 });
 
 test("a vector that others span is left out of a Gram matrix's factor", () => {

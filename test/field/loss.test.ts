@@ -25,6 +25,17 @@ test("in a wide bus, traces far apart each have the impedance of one alone, and 
   }
 });
 
+test("the resistance of nearly perfect conductors is not lost in rounding: it hardly moves with their width", () => {
+  const metal = { name: "ideal", conductivity: 1e14 };
+  const stack = [plane(10 * um, metal), layer(2, mm)];
+  for (const width of [0.5 * mm, 2 * mm]) {
+    const [own, wider] = [1, 1 + 1e-9].map(
+      (factor) => solveSection(section(stack, bus(2, factor * width, 2 * mm, mm, 0.2 * um, { metal }))).model,
+    );
+    for (const f of [1e6, 1e9, 5e10]) expectWithin(wider(f).R.data[0], own(f).R.data[0], 1e-6);
+  }
+});
+
 test.each([5.8e7, 1e6])(
   "traces of 0.1 µm and %d S/m have the filaments' inductance, though no band shows their skin",
   (conductivity) => {

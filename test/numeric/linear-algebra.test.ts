@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import * as math from "mathjs";
 import { expect, test } from "vitest";
-import { addToBanded, bandedZeros, factorBanded, solveBanded } from "../../src/numeric/banded.js";
+import { addToBanded, bandedZeros, solveBanded } from "../../src/numeric/banded.js";
 import { complex } from "../../src/numeric/complex.js";
 import { entry, multiplyComplex, solveComplex, tabulateComplex } from "../../src/numeric/complex-matrix.js";
 import {
@@ -36,8 +36,8 @@ const real = (random, rows, cols) => tabulate(rows, cols, () => random() - 0.5);
 const complexMatrix = (random, rows, cols) =>
   tabulateComplex(rows, cols, () => complex(random() - 0.5, random() - 0.5));
 
-test("products agree with mathjs in every form, at sizes that leave partial tiles", () => {
-  property([13, 13, 13], (random, m, k, n) => {
+test("products agree with mathjs in every form, packed or not, at sizes that leave partial tiles", () => {
+  property([23, 13, 23], (random, m, k, n) => {
     const [a, b] = [real(random, m, k), real(random, k, n)];
     const expected = math.multiply(toRows(a), toRows(b)).flat();
     for (const found of [multiply(a, b), multiply(transpose(a), b, "AtB"), multiply(a, transpose(b), "ABt")])
@@ -111,6 +111,15 @@ test("the second difference has its known eigenvalues, with orthonormal vectors"
   ).toBeLessThan(1e-13);
 });
 
+test("eigenvectors projected as they are found equal those projected afterwards", () => {
+  property([30, 5], (random, n, m) => {
+    const [half, onto] = [real(random, n, n), real(random, n, m)];
+    const a = addTo(transpose(half), half);
+    const expected = multiply(symmetricEigen(a).vectors, onto);
+    expect(largestGap(symmetricEigen(a, onto).vectors.data, expected.data)).toBeLessThan(1e-14);
+  });
+});
+
 test("complex products agree with mathjs, and solves undo them", () => {
   property([7, 7], (random, n, m) => {
     const [a, x] = [complexMatrix(random, n, n), complexMatrix(random, n, m)];
@@ -161,7 +170,7 @@ test("a banded solve undoes a dense product with a shifted diagonal", () => {
       for (let j = Math.max(0, i - width); j <= i; j++) addToBanded(a, i, j, dense.data[i * n + j]);
     const [x, diagonal] = [real(random, 1, n).data, new Float64Array(n).map(random)];
     const product = x.map((value, i) => dot(row(dense, i), x) + 3 * diagonal[i] * value);
-    expect(largestGap(solveBanded(factorBanded(a, 3, diagonal), product), x)).toBeLessThan(1e-14);
+    expect(largestGap(solveBanded(a, 3, diagonal, product), x)).toBeLessThan(1e-14);
   });
 });
 

@@ -3,20 +3,23 @@
  * 1984) in Galerkin's form. The unknowns are the free plus bound charges of the panels. Metal holds its mean
  * potential; a dielectric surface carries equal displacement flux on both sides.
  */
-import { factorHierarchy, type Hierarchy, premultiplied } from "../../numeric/hierarchical.js";
-import {
-  addTo,
-  axpy,
-  type Matrix,
-  multiply,
-  row,
-  scaled,
-  symmetrise,
-  tabulate,
-  zeros,
-} from "../../numeric/matrix.js";
-import { scaleRows } from "../../numeric/scaling.js";
+import { addTo, identity, type Matrix, scaled, symmetrise } from "../../numeric/matrix.js";
 import { type Cavity, signalsOf } from "../geometry/cross-section.js";
+import { kernels } from "../kernels.js";
+import { factorHierarchy, type Hierarchy } from "../linear/hierarchical.js";
+import {
+  addProduct,
+  addScaled,
+  copyOf,
+  download,
+  innerProducts,
+  type Resident,
+  rowsOf,
+  scaledRows,
+  upload,
+  uploadColumn,
+} from "../linear/resident.js";
+import { Selection } from "../linear/selection.js";
 import type { Boundary } from "./boundaries.js";
 import { isMetal } from "./mesh.js";
 import { interactionsAmong } from "./panel-integrals.js";
@@ -28,8 +31,8 @@ export interface Capacitance {
   readonly shares: readonly Matrix[];
 }
 
-/** Sets of charges are matrices with a row for each panel. `excess` is free charge on the metal that they must balance. */
-type Solver = (sources: Matrix, excess?: Matrix) => Matrix;
+/** Turns sources into charges, in place: both have a row for each panel. They must balance `excess`, a free charge on the metal. */
+type ChargeSolver = (sources: Resident, excess?: Resident) => Resident;
 
 /** The contrast of a surface is kept this far from zero, since the shares divide by it. */
 const LEAST_CONTRAST = 1e-7;
@@ -51,13 +54,15 @@ function contrastSlope(panel: Boundary, eps: readonly number[], m: number): numb
   );
 }
 
+/** It is resident, so it lasts until the scope that it was made in ends. */
 export class ChargeSystem {
   /** From left to right. */
   readonly panels: readonly Boundary[];
   /** With every dielectric removed, for 1 V on each signal in turn. */
-  readonly vacuumCharges: Matrix;
+  readonly vacuumCharges: Resident;
   private readonly interactions: Hierarchy;
-  private readonly voltages: Matrix;
+  private readonly signals: number;
+  private readonly voltages: Resident;
   private readonly floating: boolean;
 
   constructor(cavity: Cavity, mesh: readonly Boundary[]) {
@@ -66,10 +71,21 @@ export class ChargeSystem {
     this.floating = mirror === undefined;
     const tests = panels.map((panel) => ({ from: panel.from, to: panel.to, flux: !isMetal(panel) }));
     this.interactions = interactionsAmong(tests, panels.map(centreOf), mirror);
-    this.voltages = tabulate(panels.length, signalsOf(cavity).length, (i, j) =>
-      signalOf(panels[i]) === j ? 1 : 0,
-    );
-    this.vacuumCharges = this.solverWith()(this.voltages);
+    this.signals = signalsOf(cavity).length;
+    this.voltages = this.facing(() => 1).spread(upload(identity(this.signals)));
+    const charges = (this.vacuumCharges = copyOf(this.voltages));
+    kernels.scope(() => this.solverWith()(charges));
+  }
+
+  private columnOf(value: (panel: Boundary) => number): Resident {
+    return uploadColumn(this.panels.map(value));
+  }
+
+  /** Joins each panel of a signal to that signal, with a weight for the dielectric that it faces. */
+  private facing(weight: (dielectric: number) => number): Selection {
+    const places = this.panels.map((panel) => Math.max(0, signalOf(panel)));
+    const weights = this.panels.map((panel) => (signalOf(panel) < 0 ? 0 : weight(panel.left)));
+    return new Selection(places, weights, this.signals);
   }
 
   /**
@@ -77,62 +93,55 @@ export class ChargeSystem {
    * to zero. The total charges need not: a layer ends open, far away, and a conducting one is grounded there.
    * @param eps - None for vacuum.
    */
-  private solverWith(eps?: readonly number[]): Solver {
-    const { panels } = this;
-    const factors = Float64Array.from(panels, (panel) =>
-      isMetal(panel) ? 1 : eps ? 2 * contrastOf(panel, eps) : 0,
-    );
-    const scale = (rows: Matrix, first: number): Matrix => scaleRows(rows, factors.subarray(first));
-    const solve = factorHierarchy(
-      premultiplied(this.interactions, scale, (i) => (isMetal(panels[i]) ? 0 : 1)),
-    );
+  private solverWith(eps?: readonly number[]): ChargeSolver {
+    const factors = this.columnOf((panel) => (isMetal(panel) ? 1 : eps ? 2 * contrastOf(panel, eps) : 0));
+    const solve = factorHierarchy(this.interactions, {
+      apply: (rows, first) => scaledRows(rowsOf(factors, first, rows.rows), rows),
+      diagonal: this.columnOf((panel) => (isMetal(panel) ? 0 : 1)),
+    });
     if (!this.floating) return solve;
-    const shift = solve(tabulate(panels.length, 1, (i) => (isMetal(panels[i]) ? 1 : 0)));
-    const free = tabulate(1, panels.length, (_, i) =>
-      isMetal(panels[i]) ? (eps?.[panels[i].left] ?? 1) : 0,
-    );
-    const sumOf = (charges: Matrix): Matrix => multiply(free, charges);
-    return (sources, excess = zeros(1, sources.cols)) => {
-      const charges = solve(sources);
-      return addTo(charges, multiply(shift, addTo(sumOf(charges), excess)), -1 / sumOf(shift).data[0]);
+    const shift = solve(this.columnOf((panel) => (isMetal(panel) ? 1 : 0)));
+    const free = this.columnOf((panel) => (isMetal(panel) ? (eps?.[panel.left] ?? 1) : 0));
+    const [shifted] = download(innerProducts(free, shift)).data;
+    return (sources, excess) => {
+      const sums = innerProducts(free, solve(sources));
+      return addProduct(sources, -1 / shifted, shift, excess ? addScaled(sums, 1, excess) : sums);
     };
   }
 
   /** The charge on each signal, with each panel's weighted by the dielectric that it faces. */
-  private collect(charges: Matrix, weight: (dielectric: number) => number): Matrix {
-    const total = zeros(charges.cols);
-    this.panels.forEach((panel, i) => {
-      if (signalOf(panel) >= 0) axpy(row(total, signalOf(panel)), weight(panel.left), row(charges, i));
-    });
-    return symmetrise(total);
+  private collect(charges: Resident, weight: (dielectric: number) => number): Matrix {
+    return kernels.scope(() => symmetrise(download(this.facing(weight).collect(charges))));
   }
 
   vacuum(): Matrix {
     return this.collect(this.vacuumCharges, () => 1);
   }
 
+  /** ∂C/∂ε of dielectric m, from the charges and the solver that gave them. */
+  private shareOf(m: number, eps: readonly number[], charges: Resident, solve?: ChargeSolver): Matrix {
+    const facing = this.collect(charges, (k) => (k === m ? 1 : 0));
+    if (!solve) return facing;
+    const slopes = this.columnOf((panel) => (isMetal(panel) ? 0 : contrastSlope(panel, eps, m)));
+    const bathed = this.columnOf((panel) => Number(isMetal(panel) && panel.left === m));
+    const change = solve(scaledRows(slopes, charges), innerProducts(bathed, charges));
+    return addTo(
+      facing,
+      this.collect(change, (k) => eps[k]),
+    );
+  }
+
   /** @param eps - Of each of the cavity's dielectrics, the first of which is air. */
   capacitance(eps: readonly number[]): Capacitance {
-    const solve = this.panels.every(isMetal) ? undefined : this.solverWith(eps);
-    const charges = solve?.(this.voltages) ?? this.vacuumCharges;
-    const shareOf = (m: number): Matrix => {
-      const facing = this.collect(charges, (k) => (k === m ? 1 : 0));
-      if (!solve) return facing;
-      const slopes = Float64Array.from(this.panels, (panel) =>
-        isMetal(panel) ? 0 : contrastSlope(panel, eps, m),
-      );
-      const bathed = tabulate(1, charges.rows, (_, i) =>
-        Number(isMetal(this.panels[i]) && this.panels[i].left === m),
-      );
-      const change = solve(scaleRows(charges, slopes), multiply(bathed, charges));
-      return addTo(
-        facing,
-        this.collect(change, (k) => eps[k]),
-      );
-    };
-    const total = this.collect(charges, (k) => eps[k]);
-    const others = eps.slice(1).map((_, m) => shareOf(m + 1));
-    const air = others.reduce((rest, share, m) => addTo(rest, share, -eps[m + 1]), scaled(total, 1));
-    return { total, shares: [air, ...others] };
+    return kernels.scope(() => {
+      const solve = this.panels.every(isMetal) ? undefined : this.solverWith(eps);
+      const charges = solve?.(copyOf(this.voltages)) ?? this.vacuumCharges;
+      const total = this.collect(charges, (k) => eps[k]);
+      const others = eps
+        .slice(1)
+        .map((_, m) => kernels.scope(() => this.shareOf(m + 1, eps, charges, solve)));
+      const air = others.reduce((rest, share, m) => addTo(rest, share, -eps[m + 1]), scaled(total, 1));
+      return { total, shares: [air, ...others] };
+    });
   }
 }

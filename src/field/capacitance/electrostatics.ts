@@ -2,6 +2,7 @@
 import { InputError } from "../../common/errors.js";
 import { addTo, type Matrix, scaled } from "../../numeric/matrix.js";
 import type { Cavity } from "../geometry/cross-section.js";
+import { kernels } from "../kernels.js";
 import { relativeDifference } from "../rlgc/rlgc.js";
 import { type Capacitance, ChargeSystem } from "./charges.js";
 import { meshCavity, REFINEMENT } from "./mesh.js";
@@ -60,26 +61,28 @@ export function solveElectrostatics(
     vacuum: system.vacuum(),
     filled: permittivities.map((eps) => system.capacitance(eps)),
   });
-  let mesh = meshCavity(cavity, 0);
-  if (mesh.length * REFINEMENT > MOST_PANELS) {
+  const first = meshCavity(cavity, 0);
+  if (first.length * REFINEMENT > MOST_PANELS) {
     throw new InputError(
       "too-large",
       `the cross-section needs over ${MOST_PANELS} panels. Use fewer traces, layers or inclusions.`,
     );
   }
   const affordable = MOST_PANELS / Math.sqrt(permittivities.length);
-  let coarse = solveOn(new ChargeSystem(cavity, mesh));
+  const plane = cavity.floor?.top ?? cavity.ceiling?.bottom;
+  let coarse = kernels.scope(() => solveOn(new ChargeSystem(cavity, first)));
   for (let level = 1; ; level++) {
-    mesh = meshCavity(cavity, level);
-    const system = new ChargeSystem(cavity, mesh);
-    const fine = solveOn(system);
-    const best = { ...extrapolate(fine, coarse), panels: mesh.length };
-    if (best.error <= tolerance || mesh.length * REFINEMENT > affordable) {
-      const plane = cavity.floor?.top ?? cavity.ceiling?.bottom;
+    const mesh = meshCavity(cavity, level);
+    const result = kernels.scope(() => {
+      const system = new ChargeSystem(cavity, mesh);
+      const fine = solveOn(system);
+      const best = { ...extrapolate(fine, coarse), panels: mesh.length };
+      coarse = fine;
+      if (best.error > tolerance && mesh.length * REFINEMENT <= affordable) return undefined;
       return overlap && plane !== undefined
         ? { ...best, overlap: returnOverlap(system, cavity, plane) }
         : best;
-    }
-    coarse = fine;
+    });
+    if (result) return result;
   }
 }

@@ -1,9 +1,8 @@
 /** The mean potential or flux that a unit charge, over ε₀, spread evenly on each straight panel makes on every other. */
-import { extent } from "../../numeric/grid.js";
-import { compress, type Entries, type Hierarchy } from "../../numeric/hierarchical.js";
-import type { Matrix } from "../../numeric/matrix.js";
 import { distance, type Segment } from "../geometry/shapes.js";
 import { kernels } from "../kernels.js";
+import { compress, type Hierarchy, type LowRank } from "../linear/hierarchical.js";
+import { blank, type Resident } from "../linear/resident.js";
 
 export interface Panel extends Segment {
   /** Its row holds the flux through it towards its left, without the jump at its own charge, in place of its potential. */
@@ -14,41 +13,39 @@ export interface Panel extends Segment {
 const COMPRESSION = 1e-6;
 
 /** @param mirror - The height of a plane at zero potential, which acts through images. */
-function withPanels<T>(
-  panels: readonly Panel[],
-  mirror: number | undefined,
-  use: (block: Entries["block"]) => T,
-): T {
+function loadPanels(panels: readonly Panel[], mirror?: number): void {
   const packed = new Float64Array(6 * panels.length);
-  panels.forEach(({ from, to, flux }, i) => {
-    packed.set(
-      [
-        (from.x + to.x) / 2,
-        (from.y + to.y) / 2,
-        to.x - from.x,
-        to.y - from.y,
-        distance(from, to),
-        flux ? 1 : 0,
-      ],
-      6 * i,
-    );
-  });
+  let [left, right, bottom, top] = [Infinity, -Infinity, Infinity, -Infinity];
+  for (let i = 0, at = 0; i < panels.length; i++) {
+    const { from, to, flux } = panels[i];
+    packed[at++] = (from.x + to.x) / 2;
+    packed[at++] = (from.y + to.y) / 2;
+    packed[at++] = to.x - from.x;
+    packed[at++] = to.y - from.y;
+    packed[at++] = distance(from, to);
+    packed[at++] = flux ? 1 : 0;
+    left = Math.min(left, to.x);
+    right = Math.max(right, to.x);
+    bottom = Math.min(bottom, to.y);
+    top = Math.max(top, to.y);
+  }
   // With no plane, potential is measured from beyond the structure, which makes its matrix positive definite.
-  const [[left, right], [bottom, top]] = [
-    extent(panels.map(({ to }) => to.x)),
-    extent(panels.map(({ to }) => to.y)),
-  ];
-  const radius = 4 * Math.hypot(right - left, top - bottom);
-  return kernels.scope(() => {
-    kernels.call.setPanels(kernels.put(packed), mirror ?? NaN, radius);
-    return use((firstRow, rows, firstCol, cols) =>
-      kernels.scope(() => {
-        const out = kernels.zeros(rows * cols);
-        kernels.call.fillInteractions(out, firstRow, rows, firstCol, cols);
-        return { rows, cols, data: kernels.take(out, rows * cols) };
-      }),
-    );
-  });
+  kernels.call.setPanels(kernels.put(packed), mirror ?? NaN, 4 * Math.hypot(right - left, top - bottom));
+}
+
+function blockAt(firstRow: number, rows: number, firstCol: number, cols: number): Resident {
+  const block = blank(rows, cols);
+  kernels.call.fillInteractions(block.address, firstRow, rows, firstCol, cols);
+  return block;
+}
+
+function lowRank(firstRow: number, rows: number, firstCol: number, cols: number): LowRank {
+  const address = kernels.call.mark() >>> 0;
+  const rank = kernels.call.approximateInteractions(firstRow, rows, firstCol, cols, COMPRESSION);
+  return {
+    left: { rows, cols: rank, address },
+    right: { rows: cols, cols: rank, address: address + 8 * rows * rank },
+  };
 }
 
 /** @param positions - Of the panels across the board, rising. */
@@ -58,14 +55,13 @@ export function interactionsAmong(
   mirror?: number,
 ): Hierarchy {
   const symmetric = !panels.some((panel) => panel.flux);
-  return withPanels(panels, mirror, (block) =>
-    compress({ positions, block, symmetric, tolerance: COMPRESSION }),
-  );
+  loadPanels(panels, mirror);
+  const dense = (first: number, size: number): Resident => blockAt(first, size, first, size);
+  return compress({ positions, dense, lowRank, symmetric });
 }
 
 /** A row for each of the tests, and a column for each of the sources, in free space. */
-export function interactionsBetween(tests: readonly Panel[], sources: readonly Panel[]): Matrix {
-  return withPanels([...tests, ...sources], undefined, (block) =>
-    block(0, tests.length, tests.length, sources.length),
-  );
+export function interactionsBetween(tests: readonly Panel[], sources: readonly Panel[]): Resident {
+  loadPanels([...tests, ...sources]);
+  return blockAt(0, tests.length, tests.length, sources.length);
 }

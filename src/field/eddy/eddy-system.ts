@@ -5,24 +5,42 @@
  *
  * K⁻¹ is the field inside each conductor with its surface at zero, P moves a cell's current to the surface without
  * changing the field outside, and M couples the surface faces. Each conductor so acts through a surface admittance,
- * as in De Zutter and Knockaert (IEEE Trans. MTT 53(8), 2005). Sets of currents or fields are matrices with a row
+ * as in De Zutter and Knockaert (IEEE Trans. MTT 53(8), 2005). Sets of currents or fields are resident, with a row
  * for each cell, and a column for each set.
+ *
+ * The unknowns are the fields φ on the faces, and those inside follow as F⁻¹ B φ. Deep in the skin effect φ is far
+ * smaller than the applied field, so it is solved for: as a difference it would be lost in rounding.
  */
+import { interactionsAmong } from "../capacitance/panel-integrals.js";
+import { MU0 } from "../constants.js";
+import { kernels } from "../kernels.js";
 import {
   factorHierarchy,
   type Hierarchy,
   multiplyHierarchy,
-  premultiplied,
-} from "../../numeric/hierarchical.js";
-import { addTo, type Matrix, multiply, rowRange, scaled, zeros } from "../../numeric/matrix.js";
-import { scaleRows } from "../../numeric/scaling.js";
-import { interactionsAmong } from "../capacitance/panel-integrals.js";
-import { MU0 } from "../constants.js";
-import { type Interior, interiorsAt, isSheet, solveInside } from "./interior.js";
+  type Weighting,
+} from "../linear/hierarchical.js";
+import {
+  addProduct,
+  addScaled,
+  blank,
+  cleared,
+  copyOf,
+  download,
+  type Resident,
+  rowsOf,
+  scaledRows,
+  type Solver,
+  uploadColumn,
+} from "../linear/resident.js";
+import { Selection } from "../linear/selection.js";
+import { Interior, isSheet } from "./interior.js";
 import type { Face, MetalBody } from "./metal-cells.js";
 
 interface PlacedBody extends MetalBody {
   readonly firstCell: number;
+  /** Its place among the distinct interiors. */
+  readonly kind: number;
 }
 
 interface PlacedFace extends Face {
@@ -44,6 +62,17 @@ function placeFaces(bodies: readonly PlacedBody[]): PlacedFace[] {
   return faces.sort((a, b) => a.position - b.position);
 }
 
+/** The fields in the metal, R times the currents, that (R + sL)⁻¹ gives for each form of applied field. */
+export interface Responses {
+  /** One with no source inside the metal, by its values on the faces. */
+  readonly toSurface: (values: Resident) => Resident;
+  /** L X, by the currents X. */
+  readonly toFlux: (currents: Resident) => Resident;
+  /** Any, by its values in the cells. */
+  readonly toField: (applied: Resident) => Resident;
+}
+
+/** It is resident, so it lasts until the scope that it was made in ends. */
 export class EddySystem {
   readonly bodies: readonly PlacedBody[];
   /** From left to right, each with its cell counted among all cells. */
@@ -52,89 +81,114 @@ export class EddySystem {
   readonly conductances: Float64Array;
   /** M */
   readonly coupling: Hierarchy;
-  /** The interiors at s = 0, where F is K. */
-  private readonly laplace: readonly Interior[];
+  /** Bᵀ */
+  private readonly toFaces: Selection;
+  private readonly interiors: Interior[] = [];
+  /** For each interior, K⁻¹ and Bᵀ K⁻¹ B. */
+  private readonly laplace: readonly Solver[];
+  private readonly staticResponses: readonly Resident[];
 
   constructor(bodies: readonly MetalBody[]) {
     let cells = 0;
-    this.bodies = bodies.map((body) => ({
-      ...body,
-      firstCell: (cells += body.areas.length) - body.areas.length,
-    }));
+    const kinds = new Map<string, number>();
+    this.bodies = bodies.map((body) => {
+      const key = `${body.metal.conductivity} ${body.design}`;
+      const kind = kinds.get(key) ?? this.interiors.push(new Interior(body)) - 1;
+      kinds.set(key, kind);
+      return { ...body, kind, firstCell: (cells += body.areas.length) - body.areas.length };
+    });
     this.conductances = new Float64Array(cells);
     for (const { areas, metal, firstCell } of this.bodies)
-      areas.forEach((area, i) => (this.conductances[firstCell + i] = area * metal.conductivity));
-    this.faces = placeFaces(this.bodies);
-    const positions = this.faces.map((face) => face.position);
-    this.coupling = interactionsAmong(this.faces, positions);
-    this.laplace = interiorsAt(bodies, 0);
+      for (let i = 0; i < areas.length; i++) this.conductances[firstCell + i] = areas[i] * metal.conductivity;
+    const faces = (this.faces = placeFaces(this.bodies));
+    this.toFaces = new Selection(
+      faces.map(({ cell }) => cell),
+      faces.map(({ link }) => link),
+      cells,
+    );
+    this.coupling = interactionsAmong(
+      faces,
+      faces.map(({ position }) => position),
+    );
+    this.laplace = this.interiors.map((interior) => interior.solverAt(0));
+    this.staticResponses = this.interiors.map((interior, k) => interior.faceResponse(this.laplace[k]));
   }
 
-  /** F⁻¹ X, or F⁻¹ K X for the field that each conductor would have alone under the applied field X. */
-  private inside(interiors: readonly Interior[], sets: Matrix, applied = false): Matrix {
-    const result = zeros(sets.rows, sets.cols);
-    this.bodies.forEach(({ firstCell, areas, stiffness }, b) => {
-      const own = rowRange(sets, firstCell, firstCell + areas.length);
-      result.data.set(
-        solveInside(interiors[b].factor, own, applied ? stiffness : undefined).data,
-        firstCell * sets.cols,
+  /** Turns X into F⁻¹ X, with a solver for each interior. */
+  private inside(solvers: readonly Solver[], sets: Resident): Resident {
+    for (const { firstCell, areas, kind } of this.bodies)
+      solvers[kind](rowsOf(sets, firstCell, areas.length));
+    return sets;
+  }
+
+  /** Adds to some fields `factor` times F⁻¹ B φ, where φ is what `solve` makes of M X, for currents X on the faces. */
+  private addInduced(
+    fields: Resident,
+    factor: number,
+    currents: Resident,
+    solvers: readonly Solver[],
+    solve?: Solver,
+  ): Resident {
+    return kernels.scope(() => {
+      const potentials = multiplyHierarchy(this.coupling, currents);
+      return addScaled(
+        fields,
+        factor,
+        this.inside(solvers, this.toFaces.collect(solve?.(potentials) ?? potentials)),
       );
     });
+  }
+
+  /** L X; or, with the solvers of some s, the response to it. */
+  flux(currents: Resident, solvers = this.laplace, solve?: Solver): Resident {
+    const own = this.inside(solvers, addScaled(cleared(blank(currents.rows, currents.cols)), MU0, currents));
+    return this.addInduced(own, 1, this.toFaces.spread(own), solvers, solve);
+  }
+
+  /** K X */
+  private laplacianOf(sets: Resident): Resident {
+    const result = cleared(blank(sets.rows, sets.cols));
+    for (const { firstCell, areas, kind } of this.bodies)
+      this.interiors[kind].addLaplacian(
+        rowsOf(result, firstCell, areas.length),
+        rowsOf(sets, firstCell, areas.length),
+      );
     return result;
   }
 
-  /** Bᵀ X */
-  private toFaces({ cols, data }: Matrix): Matrix {
-    const result = zeros(this.faces.length, cols);
-    this.faces.forEach(({ cell, link }, i) => {
-      for (let j = 0; j < cols; j++) result.data[i * cols + j] = link * data[cell * cols + j];
-    });
-    return result;
-  }
-
-  /** F⁻¹ B M X: the field inside that currents X on the faces induce. */
-  private induced(interiors: readonly Interior[], currents: Matrix): Matrix {
-    const { cols, data } = multiplyHierarchy(this.coupling, currents);
-    const sources = zeros(this.conductances.length, cols);
-    this.faces.forEach(({ cell, link }, i) => {
-      for (let j = 0; j < cols; j++) sources.data[cell * cols + j] += link * data[i * cols + j];
-    });
-    return this.inside(interiors, sources);
-  }
-
-  /** L X */
-  flux(currents: Matrix): Matrix {
-    const own = this.inside(this.laplace, currents);
-    return scaled(addTo(own, this.induced(this.laplace, this.toFaces(own))), MU0);
-  }
-
-  /** I + Y M, where Y = Bᵀ (K⁻¹ − F⁻¹) B is the surface admittance. */
-  private surfaceSystem(interiors: readonly Interior[]): Hierarchy {
-    const admittances = interiors.map(({ response }, b) =>
-      addTo(scaled(response, -1), this.laplace[b].response),
+  /** Makes I + M Y of M, where Y = Bᵀ (K⁻¹ − F⁻¹) B is the surface admittance. */
+  private surfaceWeighting(solvers: readonly Solver[]): Weighting {
+    const { faces, bodies } = this;
+    const admittances = this.interiors.map((interior, k) =>
+      addScaled(copyOf(this.staticResponses[k]), -1, interior.faceResponse(solvers[k])),
     );
-    const apply = (rows: Matrix, first: number): Matrix => {
-      const result = zeros(rows.rows, rows.cols);
+    const strips = admittances.map((y) => (y.cols === 1 ? download(y).data : undefined));
+    const factors = uploadColumn(faces.map(({ body, index }) => strips[bodies[body].kind]?.[index] ?? 0));
+    const apply = (rows: Resident, first: number): Resident => {
+      const result = scaledRows(rowsOf(factors, first, rows.rows), rows);
       for (let i = 0; i < rows.rows;) {
-        const { body, index } = this.faces[first + i];
-        const y = admittances[body];
-        const own = rowRange(rows, i, i + y.cols);
-        result.data.set((y.cols === 1 ? scaled(own, y.data[index]) : multiply(y, own)).data, i * rows.cols);
+        const y = admittances[bodies[faces[first + i].body].kind];
+        if (y.cols > 1) addProduct(rowsOf(result, i, y.cols), 1, y, rowsOf(rows, i, y.cols));
         i += y.cols;
       }
       return result;
     };
-    return premultiplied(this.coupling, apply, () => 1);
+    return { apply, diagonal: uploadColumn(Array<number>(faces.length).fill(1)), after: true };
   }
 
-  /** Factorises R + sL for a real s, and returns the map from applied fields to currents. */
-  solverAt(s: number): (fields: Matrix) => Matrix {
-    const interiors = interiorsAt(this.bodies, s);
-    const solve = factorHierarchy(this.surfaceSystem(interiors));
-    return (fields) => {
-      const alone = this.inside(interiors, fields, true);
-      const surface = solve(addTo(this.toFaces(fields), this.toFaces(alone), -1));
-      return scaleRows(addTo(alone, this.induced(interiors, surface), -1), this.conductances);
+  /** Factorises R + sL for a real s. */
+  responsesAt(s: number): Responses {
+    const solvers = this.interiors.map((interior) => interior.solverAt(s));
+    const solve = factorHierarchy(this.coupling, this.surfaceWeighting(solvers));
+    return {
+      toSurface: (values) => this.inside(solvers, this.toFaces.collect(solve(copyOf(values)))),
+      toFlux: (currents) => this.flux(currents, solvers, solve),
+      toField: (applied) => {
+        // F⁻¹ K X is the field that each conductor would have alone, with its surface at zero.
+        const alone = this.inside(solvers, this.laplacianOf(applied));
+        const currents = this.toFaces.spread(alone, -1, this.toFaces.spread(applied));
+        return this.addInduced(alone, -1, currents, solvers, solve);
+      },
     };
   }
 }

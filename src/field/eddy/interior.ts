@@ -1,52 +1,60 @@
-/** The field inside one conductor at a real s. Sets of values are matrices with a row for each cell or face. */
-import { type Banded, factorBanded } from "../../numeric/banded.js";
-import { axpy, type Matrix, row, zeros } from "../../numeric/matrix.js";
+/** The field inside one conductor at a real s. Sets of values are resident, with a row for each cell or face. */
+import { identity, tabulate } from "../../numeric/matrix.js";
 import { MU0 } from "../constants.js";
 import { kernels } from "../kernels.js";
+import { blank, cleared, type Resident, type Solver, upload } from "../linear/resident.js";
+import { Selection } from "../linear/selection.js";
 import type { MetalBody } from "./metal-cells.js";
-
-export interface Interior {
-  /** The Cholesky factor of F = K + sμσA. */
-  readonly factor: Banded;
-  /** Bᵀ F⁻¹ B. For a sheet, whose strips are not joined, it is the diagonal alone, as a column. */
-  readonly response: Matrix;
-}
-
-/** F⁻¹ X, or F⁻¹ K X if the stiffness K is given. */
-export function solveInside({ size, width, data }: Banded, x: Matrix, stiffness?: Banded): Matrix {
-  return kernels.scope(() => {
-    const given = kernels.put(x.data);
-    const result = stiffness ? kernels.zeros(x.data.length) : given;
-    if (stiffness)
-      kernels.call.multiplyBanded(kernels.put(stiffness.data), size, width, given, result, x.cols);
-    kernels.call.solveBanded(kernels.put(data), size, width, result, x.cols);
-    return { ...x, data: kernels.take(result, x.data.length) };
-  });
-}
 
 export const isSheet = (body: MetalBody): boolean => body.stiffness.width === 1;
 
-function faceResponse(body: MetalBody, factor: Banded): Matrix {
-  const { faces, areas } = body;
-  // One solve serves all the strips of a sheet.
-  const sources = zeros(areas.length, isSheet(body) ? 1 : faces.length);
-  faces.forEach(({ cell, link }, i) => (sources.data[cell * sources.cols + (i % sources.cols)] = link));
-  const fields = solveInside(factor, sources);
-  const response = zeros(faces.length, sources.cols);
-  faces.forEach(({ cell, link }, i) => axpy(row(response, i), link, row(fields, cell)));
-  return response;
-}
+/** One shape of one metal, which any number of bodies may share. */
+export class Interior {
+  private readonly stiffness: number;
+  private readonly areas: number;
+  /** Bᵀ */
+  private readonly toFaces: Selection;
+  /** A unit value on each face in turn. One set serves all the strips of a sheet, which are not joined. */
+  private readonly units: Resident;
 
-/** Solves the inside of each body, once for each shape and metal. */
-export function interiorsAt(bodies: readonly MetalBody[], s: number): Interior[] {
-  const solved = new Map<string, Interior>();
-  return bodies.map((body) => {
-    const key = `${body.metal.conductivity} ${body.design}`;
-    let interior = solved.get(key);
-    if (!interior) {
-      const factor = factorBanded(body.stiffness, s * MU0 * body.metal.conductivity, body.areas);
-      solved.set(key, (interior = { factor, response: faceResponse(body, factor) }));
-    }
-    return interior;
-  });
+  constructor(private readonly body: MetalBody) {
+    const { stiffness, areas, faces } = body;
+    this.stiffness = kernels.put(stiffness.data);
+    this.areas = kernels.put(areas);
+    this.toFaces = new Selection(
+      faces.map(({ cell }) => cell),
+      faces.map(({ link }) => link),
+      areas.length,
+    );
+    this.units = upload(isSheet(body) ? tabulate(faces.length, 1, () => 1) : identity(faces.length));
+  }
+
+  /** target += K X */
+  addLaplacian(target: Resident, x: Resident): void {
+    const { size, width } = this.body.stiffness;
+    kernels.call.multiplyBanded(this.stiffness, size, width, x.address, target.address, x.cols);
+  }
+
+  /** Factorises F = K + sμσA. */
+  solverAt(s: number): Solver {
+    const { stiffness, metal } = this.body;
+    const { size, width } = stiffness;
+    const factor = kernels.call.factorBanded(
+      this.stiffness,
+      size,
+      width,
+      s * MU0 * metal.conductivity,
+      this.areas,
+    );
+    return (b) => {
+      kernels.call.solveBanded(factor, size, width, b.address, b.cols);
+      return b;
+    };
+  }
+
+  /** Bᵀ F⁻¹ B. For a sheet it is the diagonal alone, as a column. */
+  faceResponse(solve: Solver): Resident {
+    const response = cleared(blank(this.units.rows, this.units.cols));
+    return kernels.scope(() => this.toFaces.spread(solve(this.toFaces.collect(this.units)), 1, response));
+  }
 }

@@ -6,23 +6,26 @@
  *
  *   Z(s) = R_dc + Σ a aᵀ s / (1 + sτ)
  */
-import { solve } from "../../numeric/factor.js";
 import { range, sum } from "../../numeric/grid.js";
-import { factorHierarchy } from "../../numeric/hierarchical.js";
-import {
-  addTo,
-  column,
-  identity,
-  type Matrix,
-  multiply,
-  symmetrise,
-  tabulate,
-  zeros,
-} from "../../numeric/matrix.js";
+import { addTo, identity, type Matrix, multiply, symmetrise, tabulate } from "../../numeric/matrix.js";
 import { scaleRows } from "../../numeric/scaling.js";
 import { MU0 } from "../constants.js";
 import { type Cavity, signalsOf } from "../geometry/cross-section.js";
 import { distance } from "../geometry/shapes.js";
+import { kernels } from "../kernels.js";
+import { factorHierarchy } from "../linear/hierarchical.js";
+import {
+  addProduct,
+  download,
+  factorDense,
+  innerProducts,
+  product,
+  type Resident,
+  scaledRows,
+  upload,
+  uploadColumn,
+} from "../linear/resident.js";
+import { Selection } from "../linear/selection.js";
 import { type Branches, branchesOf, type Expansion } from "./branches.js";
 import { EddySystem } from "./eddy-system.js";
 import { metalBodies, TOP_FREQUENCY } from "./metal-cells.js";
@@ -54,95 +57,99 @@ function shiftsFor({ bodies }: EddySystem): number[] {
   return range(Math.min(7, Math.max(4, count))).map((k) => top / SHIFT_RATIO ** k);
 }
 
-/** A terminal is a signal, or last the whole return path. It has one applied field, and its rows one net current. */
-class Terminals {
-  /** @param owners - The terminal of each row. */
-  constructor(
-    private readonly owners: readonly number[],
-    readonly count: number,
-  ) {}
-
-  /** Gives each row the values of its terminal. */
-  spread({ cols, data }: Matrix): Matrix {
-    const result = zeros(this.owners.length, cols);
-    this.owners.forEach((t, i) => {
-      for (let j = 0; j < cols; j++) result.data[i * cols + j] = data[t * cols + j];
-    });
-    return result;
-  }
-
-  /** A unit field on each terminal in turn. */
-  units(): Matrix {
-    return this.spread(identity(this.count));
-  }
-
-  /** The sum over the rows of each terminal. */
-  totals({ cols, data }: Matrix): Matrix {
-    const result = zeros(this.count, cols);
-    this.owners.forEach((t, i) => {
-      for (let j = 0; j < cols; j++) result.data[t * cols + j] += data[i * cols + j];
-    });
-    return result;
-  }
-
-  /** Loop i goes out on signal i and comes back on the return path. */
-  loops(): Matrix {
-    return tabulate(this.count, this.count - 1, (t, i) => (t === i ? 1 : t === this.count - 1 ? -1 : 0));
-  }
+/** A terminal is a signal, or last the whole return path. Loop i goes out on signal i and comes back on that path. */
+function loopsOf(signals: number): Matrix {
+  return tabulate(signals + 1, signals, (t, i) => (t === i ? 1 : t === signals ? -1 : 0));
 }
 
-/** The moments at one s of the eddy currents, which have no net current in any terminal, under the flux `linked`. */
-function expansionAt(s: number, system: EddySystem, terminals: Terminals, linked: Matrix): Expansion {
-  const respond = system.solverAt(s);
-  const driven = respond(terminals.units());
-  const admittance = terminals.totals(driven);
-  const resistances = system.conductances.map((g) => 1 / g);
+/** Joins each face to its terminal. */
+function faceTerminals({ faces, bodies }: EddySystem, signals: number): Selection {
+  const owners = faces.map(({ body }) => (bodies[body].signal < 0 ? signals : bodies[body].signal));
+  return new Selection(
+    owners,
+    owners.map(() => 1),
+    signals + 1,
+  );
+}
+
+/** What is the same at every s. Each terminal has one applied field, and its cells one net current. */
+interface Drive {
+  /** σA of each cell. */
+  readonly conductances: Resident;
+  /** Collects the cells' fields into the terminals' currents. */
+  readonly terminals: Selection;
+  /** A unit field on the faces of each terminal in turn. */
+  readonly units: Resident;
+  /** The even currents that flow in each loop at DC, and their flux, which drives the eddy currents. */
+  readonly even: Resident;
+  readonly linked: Resident;
+}
+
+/** The moments at one s of the eddy currents, which have no net current in any terminal. */
+function expansionAt(
+  s: number,
+  system: EddySystem,
+  { conductances, terminals, units, linked, even }: Drive,
+): Expansion {
+  const respond = system.responsesAt(s);
+  const driven = respond.toSurface(units);
+  const balance = factorDense(terminals.collect(driven));
   const moments: Matrix[] = [];
-  let fields = linked;
-  for (let k = 0; k < VECTORS; k++) {
-    const eddies = respond(fields);
-    addTo(eddies, multiply(driven, solve(admittance, terminals.totals(eddies))), -1);
-    moments.push(symmetrise(multiply(eddies, fields, "AtB")));
-    fields = scaleRows(eddies, resistances);
-    moments.push(symmetrise(multiply(eddies, fields, "AtB")));
+  for (let k = 0, applied = linked; k < VECTORS; k++) {
+    const fields = k === 0 ? respond.toFlux(even) : respond.toField(applied);
+    kernels.scope(() => {
+      addProduct(fields, -1, driven, balance(terminals.collect(fields)));
+      const eddies = scaledRows(conductances, fields);
+      for (const own of [applied, fields]) moments.push(symmetrise(download(innerProducts(eddies, own))));
+    });
+    applied = fields;
   }
   return { s, moments };
 }
 
 /** ∮ J Jᵀ for each rough metal, from the currents of perfect conductors. */
-function roughSurfaces({ faces, bodies, coupling }: EddySystem, signals: number): Map<string, Matrix> {
+function roughSurfaces(system: EddySystem, signals: number): Map<string, Matrix> {
+  const { faces, bodies, coupling } = system;
   const names = new Set(bodies.filter(({ metal }) => metal.roughness).map(({ metal }) => metal.name));
   if (names.size === 0) return new Map();
-  const owners = faces.map(({ body }) => (bodies[body].signal < 0 ? signals : bodies[body].signal));
-  const terminals = new Terminals(owners, signals + 1);
-  const driven = factorHierarchy(coupling)(terminals.units());
-  const currents = multiply(driven, solve(terminals.totals(driven), terminals.loops()));
+  const terminals = faceTerminals(system, signals);
+  const driven = factorHierarchy(coupling)(terminals.spread(upload(identity(signals + 1))));
+  const currents = product(driven, factorDense(terminals.collect(driven))(upload(loopsOf(signals))));
   const surfaceOf = (name: string): Matrix => {
     const weights = faces.map(({ body, from, to }) =>
       bodies[body].metal.name === name ? distance(from, to) ** -0.5 : 0,
     );
-    const density = scaleRows(currents, weights);
-    return multiply(density, density, "AtB");
+    const density = scaledRows(uploadColumn(weights), currents);
+    return download(innerProducts(density, density));
   };
   return new Map([...names].map((name) => [name, surfaceOf(name)]));
 }
 
-export function solveSkinEffect(cavity: Cavity): SkinModel {
-  const n = signalsOf(cavity).length;
-  const system = new EddySystem(metalBodies(cavity));
-  const owners = system.bodies.flatMap(({ signal, areas }) =>
-    Array<number>(areas.length).fill(signal < 0 ? n : signal),
-  );
-  const terminals = new Terminals(owners, n + 1);
-  const ohms = terminals.totals(column(system.conductances)).data.map((g) => 1 / g);
-  const fields = scaleRows(terminals.loops(), ohms);
-  // The eddy currents are driven by the flux of the even currents that flow at DC.
-  const linked = system.flux(scaleRows(terminals.spread(fields), system.conductances));
+function modelOf(system: EddySystem, n: number): SkinModel {
+  const owners = new Float64Array(system.conductances.length);
+  for (const { signal, areas, firstCell } of system.bodies)
+    owners.fill(signal < 0 ? n : signal, firstCell, firstCell + areas.length);
+  const ones = new Float64Array(owners.length).fill(1);
+  const terminals = new Selection(owners, system.conductances, n + 1);
+  const ohms = download(terminals.collect(uploadColumn(ones))).data.map((g) => 1 / g);
+  const fields = scaleRows(loopsOf(n), ohms);
+  const even = terminals.spread(upload(fields));
+  const drive = {
+    conductances: uploadColumn(system.conductances),
+    terminals,
+    units: faceTerminals(system, n).spread(upload(identity(n + 1))),
+    even,
+    linked: system.flux(even),
+  };
   return {
-    dcResistance: multiply(terminals.loops(), fields, "AtB"),
-    ...branchesOf(shiftsFor(system).map((s) => expansionAt(s, system, terminals, linked))),
+    dcResistance: multiply(loopsOf(n), fields, "AtB"),
+    ...branchesOf(shiftsFor(system).map((s) => kernels.scope(() => expansionAt(s, system, drive)))),
     surfaces: roughSurfaces(system, n),
   };
+}
+
+export function solveSkinEffect(cavity: Cavity): SkinModel {
+  return kernels.scope(() => modelOf(new EddySystem(metalBodies(cavity)), signalsOf(cavity).length));
 }
 
 /** The resistance and internal inductance of smooth metal at a frequency in Hz. */

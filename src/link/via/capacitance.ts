@@ -4,7 +4,7 @@
  */
 import { EPS0 } from "../../field/constants.js";
 import { type Dielectric, permittivityAt } from "../../field/materials/materials.js";
-import { addToBanded, bandedZeros, factorBanded, solveBanded } from "../../numeric/banded.js";
+import { addToBanded, bandedZeros, solveBanded } from "../../numeric/banded.js";
 import { sortedDistinct } from "../../numeric/grid.js";
 import {
   barrelOf,
@@ -137,7 +137,7 @@ function potentialsOf(mesh: Mesh, slabs: readonly Slab[]): Float64Array {
     stamp(b, a, capacitance);
   });
   const fixed = Float64Array.from(owners, (owner) => (owner === FREE ? 0 : 1));
-  return solveBanded(factorBanded(matrix, 1, fixed), driven);
+  return solveBanded(matrix, 1, fixed, driven);
 }
 
 export function viaCapacitance(via: Via): ViaCapacitance {

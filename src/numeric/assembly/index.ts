@@ -10,3 +10,4 @@ export { diagonalise, reduceSymmetric } from "./tridiagonal";
 export { writeProducts } from "./moments";
 export { findZeros } from "./zeros";
 export { multiply as multiplyComplex, solve as solveComplex } from "./complex";
+export { factorBanded, solveBanded } from "./banded";

@@ -43,11 +43,15 @@ export function swap(x: usize, y: usize, n: i32): void {
 /** Where the largest magnitude first comes. */
 export function largestAt(x: usize, n: i32): i32 {
   let best = 0;
-  let most = 0.0;
-  for (let i = 0; i < n; i++) {
-    if (!(abs(get(x, i)) > most)) continue;
-    best = i;
-    most = abs(get(x, i));
+  let most = f64x2.splat(0);
+  for (let i = 0; i < n; i += 4) {
+    const first = f64x2.gt(f64x2.abs(v128.load(at(x, i))), most);
+    if (!v128.any_true(v128.or(first, f64x2.gt(f64x2.abs(v128.load(at(x, i), 16)), most)))) continue;
+    for (let k = i; k < min(n, i + 4); k++) {
+      if (!(abs(get(x, k)) > f64x2.extract_lane(most, 0))) continue;
+      best = k;
+      most = f64x2.splat(abs(get(x, k)));
+    }
   }
   return best;
 }
