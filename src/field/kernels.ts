@@ -14,6 +14,15 @@ interface Kernels extends LinearKernels {
   // prettier-ignore
   addSparse(y: number, alpha: number, places: number, values: number, rows: number, transposed: boolean,
     x: number, cols: number): void;
+  addBranches(
+    r: number,
+    l: number,
+    branches: number,
+    timeConstants: number,
+    count: number,
+    n: number,
+    omega: number,
+  ): void;
   setPanels(address: number, plane: number, radius: number): void;
   fillInteractions(out: number, firstRow: number, rows: number, firstCol: number, cols: number): void;
   approximateInteractions(

@@ -4,6 +4,7 @@ export { factorLu, solveLu } from "../../numeric/assembly/factor";
 export { clear, copy, mark, reserve, rewind } from "../../numeric/assembly/memory";
 export { gemm } from "../../numeric/assembly/product";
 export { axpy } from "../../numeric/assembly/vector";
+export { addBranches } from "./branches";
 export { approximateInteractions } from "./crosses";
 export { fillInteractions, setPanels } from "./panels";
 export { addDiagonal, addSparse, scaleRows, transposeSquare } from "./rows";

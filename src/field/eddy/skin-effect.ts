@@ -7,7 +7,7 @@
  *   Z(s) = R_dc + Σ a aᵀ s / (1 + sτ)
  */
 import { range, sum } from "../../numeric/grid.js";
-import { addTo, identity, type Matrix, multiply, symmetrise, tabulate } from "../../numeric/matrix.js";
+import { identity, type Matrix, multiply, symmetrise, tabulate } from "../../numeric/matrix.js";
 import { scaleRows } from "../../numeric/scaling.js";
 import { MU0 } from "../constants.js";
 import { type Cavity, signalsOf } from "../geometry/cross-section.js";
@@ -16,6 +16,8 @@ import { kernels } from "../kernels.js";
 import { factorHierarchy } from "../linear/hierarchical.js";
 import {
   addProduct,
+  blank,
+  cleared,
   download,
   factorDense,
   innerProducts,
@@ -157,12 +159,11 @@ export function skinImpedance(
   { dcResistance, timeConstants, branches }: SkinModel,
   frequency: number,
 ): { R: Matrix; L: Matrix } {
-  const omega = 2 * Math.PI * frequency;
-  const inductive = timeConstants.map((tau) => 1 / Math.sqrt(1 + (omega * tau) ** 2));
-  const resistive = inductive.map((root, k) => omega * Math.sqrt(timeConstants[k]) * root);
-  const sumOf = (roots: Float64Array): Matrix => {
-    const weighted = scaleRows(branches, roots);
-    return multiply(weighted, weighted, "AtB");
-  };
-  return { R: addTo(sumOf(resistive), dcResistance), L: sumOf(inductive) };
+  const { rows, cols: n } = branches;
+  return kernels.scope(() => {
+    const [R, L] = [upload(dcResistance), cleared(blank(n, n))];
+    const [a, taus] = [kernels.put(branches.data), kernels.put(timeConstants)];
+    kernels.call.addBranches(R.address, L.address, a, taus, rows, n, 2 * Math.PI * frequency);
+    return { R: download(R), L: download(L) };
+  });
 }
