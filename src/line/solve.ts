@@ -59,6 +59,8 @@ export interface BlockPool {
 const MOST_WAVELENGTHS = 2e4;
 /** Threads take about 0.15 s to start and warm up, so a sweep must have several times that left, in ms. */
 const WORTH_THREADS = 700;
+/** The pace is judged over at least so many ms. The first such stretch runs before the compiler has warmed up. */
+const STRETCH = 100;
 
 /** The line as plain data, with the models that its terms point to. */
 export function prepare(
@@ -149,13 +151,15 @@ async function shareOut<Block>(
   startPool?: () => Promise<BlockPool | undefined>,
 ): Promise<void> {
   const queue = [...blocks];
-  const started = performance.now();
+  let start = { time: performance.now(), done: 0 };
   let pool: BlockPool | undefined;
   while (queue.length > 0 && !pool) {
     const done = await solve(queue.shift() as Block);
-    const spent = performance.now() - started;
+    const spent = performance.now() - start.time;
+    if (spent < STRETCH) continue;
+    if (start.done === 0 && spent < WORTH_THREADS) start = { time: performance.now(), done };
     // Lower frequencies cost less: about half on average.
-    if (spent > 100 && (0.5 * spent * (1 - done)) / done > WORTH_THREADS) pool = await startPool?.();
+    else if ((0.5 * spent * (1 - done)) / (done - start.done) > WORTH_THREADS) pool = await startPool?.();
   }
   const drain = async (): Promise<void> => {
     while (queue.length > 0) await solve(queue.shift() as Block, pool);
