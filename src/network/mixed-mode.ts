@@ -1,12 +1,5 @@
 import { InputError } from "../common/errors.js";
-import {
-  checkPort,
-  emptyNetwork,
-  type Network,
-  type PortWeights,
-  renormalise,
-  weightedResponse,
-} from "./network.js";
+import { checkPort, emptyNetwork, type Network, type PortWeights, renormalise } from "./network.js";
 
 /** The positive and the negative port of a pair, counted from 1. */
 export type Pair = readonly [number, number];
@@ -23,6 +16,20 @@ export function checkPairs(ports: number, pairs: readonly Pair[]): void {
   const twice = used.find((port, i) => used.indexOf(port) !== i);
   if (twice !== undefined)
     throw new InputError("bad-port", `port ${twice} is in the pairs twice. Name each port once.`);
+}
+
+/** Adds a multiple of one network's entry to one of another's, at every frequency. */
+function addEntry(
+  { ports, s }: Network,
+  entry: number,
+  factor: number,
+  source: Network,
+  other: number,
+): void {
+  for (let at = 0; at < s.length; at += 2 * ports * ports) {
+    s[at + 2 * entry] += factor * source.s[at + 2 * other];
+    s[at + 2 * entry + 1] += factor * source.s[at + 2 * other + 1];
+  }
 }
 
 /**
@@ -53,11 +60,10 @@ export function mixedMode(network: Network, pairs: readonly Pair[]): Network {
   );
   const n = network.ports;
   modes.forEach((to, i) =>
-    modes.forEach((from, j) =>
-      weightedResponse(even, to.weights, from.weights).forEach(({ re, im }, k) =>
-        result.s.set([re, im], 2 * ((k * n + i) * n + j)),
-      ),
-    ),
+    modes.forEach((from, j) => {
+      for (const [p, a] of to.weights)
+        for (const [q, b] of from.weights) addEntry(result, i * n + j, a * b, even, (p - 1) * n + q - 1);
+    }),
   );
   return result;
 }

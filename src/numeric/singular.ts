@@ -62,11 +62,14 @@ function restoreVector({ reflectors, offDiagonal }: Decomposition, y: Float64Arr
 }
 
 /** All the singular values, largest first. */
-export function singularValues(a: ComplexMatrix): Float64Array {
-  return decompose(a)
-    .squares.map((square) => Math.sqrt(Math.max(0, square)))
-    .sort()
-    .reverse();
+export function singularValues({ cols: n, pairs }: ComplexMatrix): Float64Array {
+  const values = kernels.scope(() => {
+    const d = kernels.zeros(n);
+    kernels.call.decompose(kernels.put(pairs), n, d, kernels.zeros(2 * n * n), kernels.zeros(2 * n), 0);
+    return kernels.take(d, n);
+  });
+  for (let i = 0; i < n; i++) values[i] = Math.sqrt(Math.max(0, values[i]));
+  return values.sort().reverse();
 }
 
 /** The kernel's memory never shrinks, so it is given about this many numbers at a time. */

@@ -17,6 +17,7 @@ import { type FitFacts, fitRows, heldOf } from "./rows/fit.js";
 import { designRows } from "./rows/link.js";
 import { stepRows, topologyRows } from "./rows/transient.js";
 import {
+  type Compared,
   errorPlot,
   mixedModePlots,
   scatteringPlots,
@@ -26,21 +27,24 @@ import {
   thinCompared,
 } from "./plots.js";
 
+/** The plots that need no transient. */
+export interface NetworkBlocks {
+  readonly part: readonly Block[];
+  readonly frequency: readonly Block[];
+}
+
 export interface BuildReport extends FitFacts, Topology {
   readonly name: string;
   readonly source: string;
   readonly tolerance: number;
   readonly toleranceMet: boolean;
   readonly accepted: boolean;
-  readonly model: FitFacts["model"] & { readonly immittance?: PartForm };
   readonly solved?: Parameters<typeof designRows>[0];
   readonly link?: LinkView;
   readonly board?: BoardPicture;
   readonly warnings: readonly Warning[];
-  /** The samples that were fitted, if there were any; the model at the same frequencies; and the model far beyond. */
-  readonly data?: Network;
-  readonly fitted: Network;
-  readonly wide: Network;
+  /** From `networkBlocks`. */
+  readonly network: NetworkBlocks;
   readonly step: StepResult;
   readonly tdr: TdrResult;
   readonly eye?: EyeResult;
@@ -69,14 +73,25 @@ function verdictOf(report: BuildReport): Page["verdict"] {
 const figuresOf = (groups: readonly (readonly Plot[])[]): Block[] =>
   groups.filter((plots) => plots.length > 0).map((plots) => ({ plots }));
 
-function frequencyBlocks(report: BuildReport): Block[] {
-  const compared = thinCompared({ data: report.data, model: report.fitted });
-  return figuresOf([
-    scatteringPlots(compared, report),
-    mixedModePlots(compared, report),
-    compared.data ? [errorPlot(compared.data, compared.model, report.tolerance)] : [],
-    singularValuePlots(compared, report.wide),
-  ]);
+interface Networks extends Compared {
+  /** The model far beyond its band. */
+  readonly wide: Network;
+  readonly tolerance: number;
+  readonly immittance?: PartForm;
+}
+
+export function networkBlocks(networks: Networks, topology: Topology): NetworkBlocks {
+  const { data, model, wide, tolerance, immittance } = networks;
+  const compared = thinCompared({ data, model });
+  return {
+    part: immittance ? partBlocks(immittance, { data, model }) : [],
+    frequency: figuresOf([
+      scatteringPlots(compared, topology),
+      mixedModePlots(compared, topology),
+      compared.data ? [errorPlot(compared.data, compared.model, tolerance)] : [],
+      singularValuePlots(compared, wide),
+    ]),
+  };
 }
 
 const eyeBlocks = (eye: EyeResult): Block[] => [
@@ -86,10 +101,9 @@ const eyeBlocks = (eye: EyeResult): Block[] => [
 ];
 
 export function formatBuildReport(report: BuildReport): string {
-  const { name, source, solved, model, data, step, tdr, eye, link, board, warnings } = report;
+  const { name, source, solved, network, step, tdr, eye, link, board, warnings } = report;
   const facts = [...(solved ? designRows(solved) : []), ...fitRows(report), ...topologyRows(report)];
   const marks = board ? boardMarks(board) : link && tdrMarks(link);
-  const part = model.immittance ? partBlocks(model.immittance, { data, model: report.fitted }) : [];
   return formatPage({
     title: name,
     subtitle: `SPICE model of ${source}`,
@@ -100,8 +114,8 @@ export function formatBuildReport(report: BuildReport): string {
       { title: "Board", blocks: board ? boardBlocks(board, tdr) : [] },
       { title: "Link", blocks: link ? linkBlocks(link) : [] },
       { title: "Geometry", blocks: report.drawings },
-      { title: "Impedance", blocks: part },
-      { title: "Frequency domain", blocks: frequencyBlocks(report) },
+      { title: "Impedance", blocks: network.part },
+      { title: "Frequency domain", blocks: network.frequency },
       {
         title: "Step and TDR",
         blocks: figuresOf([...stepPlots(step), tdrPlot(tdr, marks)].map((plot) => [plot])),

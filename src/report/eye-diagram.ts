@@ -22,18 +22,21 @@ function shadeOf(level: number): number[] {
   );
 }
 
+/** A pixel is one byte: 0 for no colour, or one of so many shades. */
+const LEVELS = 255;
+
 /** In base 64. */
 function pngOf({ columns, rows, counts }: Density): string {
-  const most = extent(counts)[1];
-  const data = new Uint8Array(4 * rows * columns);
-  for (const r of range(rows)) {
-    for (const c of range(columns)) {
+  const scale = LEVELS / Math.log(extent(counts)[1] + 1);
+  const data = new Uint8Array(rows * columns);
+  for (let r = 0; r < rows; r++) {
+    for (let c = 0; c < columns; c++) {
       const count = counts[r * columns + c];
-      const colour = count ? [...shadeOf(Math.log(count) / Math.log(most + 1)), 255] : [255, 255, 255, 0];
-      data.set(colour, 4 * ((rows - 1 - r) * columns + c));
+      if (count) data[(rows - 1 - r) * columns + c] = 1 + Math.floor(scale * Math.log(count));
     }
   }
-  const bytes = encode({ width: columns, height: rows, data });
+  const palette = [[255, 255, 255, 0], ...range(LEVELS).map((k) => [...shadeOf(k / LEVELS), 255])];
+  const bytes = encode({ width: columns, height: rows, channels: 1, data, palette });
   return btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
 }
 

@@ -1,13 +1,6 @@
 /** Plots of networks and waveforms. */
 import { mixedMode, type Pair } from "../network/mixed-mode.js";
-import {
-  decibels,
-  highestFrequency,
-  type Network,
-  sampleAt,
-  selectSamples,
-  sParameter,
-} from "../network/network.js";
+import { decibels, highestFrequency, type Network, sampleAt, selectSamples } from "../network/network.js";
 import { gains } from "../network/quality.js";
 import { farEnd, type Topology } from "../network/topology.js";
 import { largestDistance } from "../numeric/complex-matrix.js";
@@ -65,13 +58,19 @@ export function thinCompared({ data, model }: Compared): Compared {
   return { data: data && selectSamples(data, indices), model: selectSamples(model, indices) };
 }
 
+/** S(to, from) in decibels, to three places. */
+function curve({ ports, s }: Network, to: number, from: number): number[] {
+  const values: number[] = [];
+  for (let at = 2 * ((to - 1) * ports + from - 1); at < s.length; at += 2 * ports * ports)
+    values.push(Math.round(1e3 * decibels({ re: s[at], im: s[at + 1] })) / 1e3);
+  return values;
+}
+
 function magnitudePlot(
   title: string,
   { data, model }: Compared,
   entries: readonly { label: string; to: number; from: number; hidden?: boolean }[],
 ): Plot {
-  const curve = (network: Network, to: number, from: number): number[] =>
-    sParameter(network, to, from).map((z) => Number(decibels(z).toFixed(3)));
   const series = entries.flatMap(({ label, to, from, hidden }, i): Series[] => [
     ...(data ? [{ label, values: curve(data, to, from), colour: colourOf(i), hidden }] : []),
     {
@@ -104,7 +103,7 @@ export function scatteringPlots(compared: Compared, topology: Topology): Plot[] 
     const strength = range(ports).map((i) =>
       i === j || i + 1 === farEnd(topology, j + 1)
         ? Infinity
-        : quantile(sParameter(compared.model, i + 1, j + 1).map(decibels), 0.5),
+        : quantile(curve(compared.model, i + 1, j + 1), 0.5),
     );
     const order = range(ports).sort((a, b) => strength[b] - strength[a] || a - b);
     const entries = order.map((i, rank) => ({
@@ -222,10 +221,10 @@ function timePlot(
       0,
     );
   const indices = thin(time.length, bend, 2 * MOST_POINTS);
-  const series = curves.map((curve, i) => ({
-    ...curve,
+  const series = curves.map((own, i) => ({
+    ...own,
     colour: colourOf(i),
-    values: indices.map((k) => Number(curve.values[k].toFixed(5))),
+    values: indices.map((k) => Math.round(1e5 * own.values[k]) / 1e5),
   }));
   return {
     title,

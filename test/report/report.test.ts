@@ -6,7 +6,7 @@ import { formatJunit } from "../../src/formats/junit.js";
 import { build, formatTouchstone, study } from "../../src/index.js";
 import { logspace } from "../../src/numeric/grid.js";
 import { networkOf } from "../cases/rlc-networks.js";
-import { findProgram, inRepo, read, scratch } from "../support/environment.js";
+import { findProgram, inRepo, nutl, read, scratch } from "../support/environment.js";
 
 const browser = process.env.CHROMIUM ?? findProgram("chromium");
 const HOSTILE = `</script><img src=x onerror=alert(1)>"'`;
@@ -40,7 +40,9 @@ test.skipIf(!browser)(
       "laminate",
       JSON.stringify(HOSTILE),
     );
-    const { files } = await build({ text }, { output: scratch()() });
+    // Through the command, since the page's script is then taken from bundled code.
+    const path = scratch({ "pair.yaml": text });
+    const { files } = nutl(["build", path("pair.yaml"), "-o", path("out"), "--json"]).json;
     const { page, faults } = await open(files.report);
     expect(await page.locator(".verdict").innerText()).toContain("is passive, and within the tolerance");
     expect(await page.locator("h2").allInnerTexts()).toEqual([

@@ -13,7 +13,12 @@ import { type Network, renormalise } from "../../network/network.js";
 import { farEnd, type Topology } from "../../network/topology.js";
 import { linspace, logspace } from "../../numeric/grid.js";
 import type { BoardPicture } from "../../report/board-drawing.js";
-import { type BuildReport, formatBuildReport } from "../../report/build-report.js";
+import {
+  type BuildReport,
+  formatBuildReport,
+  type NetworkBlocks,
+  networkBlocks,
+} from "../../report/build-report.js";
 import type { LinkView } from "../../report/link-section.js";
 import { DEFAULT_RISE, kneeOf } from "../../signal/bench.js";
 import type { EyeResult } from "../../signal/eye/eye.js";
@@ -48,6 +53,7 @@ import {
 } from "../fit/netlists.js";
 import { openInput } from "../open/open.js";
 import type { Solved, SolveResult } from "../solve/solve.js";
+import { spareWork } from "./spare-work.js";
 
 export interface BuildOptions
   extends InputOptions, FitOptions, EngineOptions, Partial<Topology>, NetlistOptions, ReceiverOptions {
@@ -154,13 +160,14 @@ async function simulate(
   input: Input,
   fitted: Fitted,
   options: BuildOptions,
-): Promise<Pick<BuildResult, "step" | "eye" | "paths" | "pairs">> {
+): Promise<Pick<BuildResult, "step" | "eye" | "paths" | "pairs"> & { plots: () => NetworkBlocks }> {
   const { band, edge } = fitted.result.model;
   const usual =
     kneeOf(DEFAULT_RISE) > band[1] ? Number((SLOWER * kneeOf(band[1])).toPrecision(2)) : DEFAULT_RISE;
   const { port = 1, stop, rise = edge ?? usual, rate = 0.5 / rise } = options;
-  const channel = openTransients(input, options, { fitted, rise });
-  const topology = await channel.topology();
+  const plots = spareWork(() => plotNetworks(fitted, topology), options);
+  const channel = openTransients(input, { ...options, onProgress: plots.onProgress }, { fitted, rise });
+  const topology: Topology = await channel.topology();
   const isPaired = topology.paths.length === 2 && topology.pairs.some((pair) => pair.includes(port));
   const drive = isPaired ? "differential" : "single";
   const step = resultOf(await channel.checkedStep({ port, rise, stop }));
@@ -176,7 +183,7 @@ async function simulate(
     drive,
   } as const;
   const eye = farEnd(topology, port) ? resultOf(await quick.eye(stream)) : undefined;
-  return { ...topology, step, eye };
+  return { ...topology, step, eye, plots: plots.result };
 }
 
 /** What the report shows of a design itself: a line's drawings, a link's blocks, or a board's copper. */
@@ -195,21 +202,29 @@ async function viewsOf(input: Input, result: BuildResult, tdr: TdrResult, contro
   return { drawings: [], link: await (await import("./link-view.js")).viewLink(link, options) };
 }
 
+function plotNetworks({ data, result }: Fitted, topology: Topology): NetworkBlocks {
+  const { model, tolerance } = result;
+  const top = model.band[1];
+  const networks = {
+    data,
+    model: evaluateModel(model, (data ?? sampleModel(model)).frequencies),
+    wide: evaluateModel(model, [...linspace(0, top, 400), ...logspace(1.005 * top, 100 * top, 400)]),
+  };
+  return networkBlocks({ ...networks, tolerance, immittance: model.immittance }, topology);
+}
+
 async function reportOf(
   input: Input,
-  { data }: Fitted,
+  network: NetworkBlocks,
   result: BuildResult,
   control: Control,
 ): Promise<string> {
-  const { model, step } = result;
-  const [top, tdr] = [model.band[1], profileOf(step)];
+  const tdr = profileOf(result.step);
   return formatBuildReport({
     ...result,
     source: basename(input.label),
     warnings: portableWarnings(result.warnings, input.files),
-    data,
-    fitted: evaluateModel(model, (data ?? sampleModel(model)).frequencies),
-    wide: evaluateModel(model, [...linspace(0, top, 400), ...logspace(1.005 * top, 100 * top, 400)]),
+    network,
     tdr,
     ...(await viewsOf(input, result, tdr, control)),
   });
@@ -235,13 +250,13 @@ export async function build(source: Source, options: BuildOptions): Promise<Buil
   const fitted = await fitInput(input, fitOptions, options.rise);
   // The model is saved first, so that it outlives a failure of the simulator.
   const written = await writeModel(input, fitted, options);
-  const simulated = await simulate(input, fitted, options);
+  const { plots, ...simulated } = await simulate(input, fitted, options);
   const stages = [fitted.result, written, simulated.step, simulated.eye];
   const warnings = distinctWarnings(stages.flatMap((stage) => stage?.warnings ?? []));
   const result = { ...fitted.result, ...written, ...simulated, solved: factsOf(fitted), warnings };
 
   await checkpoint(controlOf(options), "Writing the report");
-  const report = await reportOf(input, fitted, result, controlOf(options));
+  const report = await reportOf(input, plots(), result, controlOf(options));
   writeOutputs(
     [
       [result.files.step, () => formatWaveforms(result.step)],
