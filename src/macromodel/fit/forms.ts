@@ -5,6 +5,7 @@
 import { argMax, range } from "../../numeric/grid.js";
 import { dot, fromRows, row } from "../../numeric/matrix.js";
 import { envelopeOf } from "../delays/arrivals.js";
+import { fitMatched } from "../delays/matched.js";
 import { type DelayedFit, type DelayedStart, searchDelays, startDelays } from "../delays/search.js";
 import { better, type Candidate, type Job, meets } from "./candidate.js";
 import { plainCost, simulationCost } from "./cost.js";
@@ -20,6 +21,8 @@ import { functionsOf } from "./trial.js";
 const TURNS = {
   /** Below this, a plain model is always smaller than one with delays. */
   fewest: 8,
+  /** The same for a matched line, whose model with delays is smaller than most. */
+  fewestIfMatched: 4,
   /** Data that no passive model can follow closely gains little from delays below this. */
   fewestIfActive: 24,
   /** Below this, a plain model is quick to find, and is made first. */
@@ -118,27 +121,42 @@ async function plainRival(
   return isUnbeatable ? undefined : fitPlain(job, problem);
 }
 
+/** The candidates for a single line of known flight, if its model with that delay meets the tolerance. */
+async function matchedLine(job: Job, problem: Problem): Promise<Candidate[] | undefined> {
+  const turns = job.flights[0] / (2 * Math.PI);
+  if (job.flights.length !== 1 || turns < TURNS.fewestIfMatched) return undefined;
+  const fit = fitMatched(problem, job.flights[0], job.search);
+  const delayed = fit && (await finish(job, fit.problem, fit));
+  if (!delayed || !meets(delayed, problem.tolerance)) return undefined;
+  const plain = await plainWithin(job, problem, delayed.cost, turns);
+  return plain ? [plain, delayed] : [delayed];
+}
+
 /** One candidate of each form that could win. Whichever is likelier to is made first, and bounds the search for the other. */
 async function candidatesOf(job: Job, problem: Problem): Promise<Candidate[]> {
-  // 1. What is no line gets a plain model.
+  // 1. A known line that is matched has its delays given.
+  const matched = await matchedLine(job, problem);
+  if (matched) return matched;
+
+  // 2. What is no line gets a plain model.
   const line = await asLine(job, problem);
   if (!line) return [await fitPlain(job, problem)];
   const { start, turns } = line;
 
-  // 2. So does a short line, to begin with.
+  // 3. So does a short line, to begin with.
   let plain = turns < TURNS.short ? await fitPlain(job, problem) : undefined;
   if (plain && isEnough(plain, problem)) return [plain];
 
-  // 3. Search with delays, for as long as that is cheaper than a plain model is, or would be.
+  // 4. Search with delays, for as long as that is cheaper than a plain model is, or would be.
   const budget =
     plain && meets(plain, problem.tolerance) ? plain.cost : plainCost(problem, POLES_PER_TURN.most * turns);
   const fit = await searchDelays(start, { ...job.search, budget });
 
-  // 4. A search that fell short is worth finishing only if a plain model does no better.
+  // 5. A search that fell short is worth finishing only if a plain model does no better.
   if (fit.stop !== "tolerance" && !isBeyondPlain(job, fit)) plain ??= await fitPlain(job, problem);
   if (plain && !couldBeat(fit, plain)) return [plain];
 
-  // 5. Finish it, and give the plain form its turn if it has had none.
+  // 6. Finish it, and give the plain form its turn if it has had none.
   const delayed = await finish(job, fit.problem, fit);
   plain ??= await plainRival(job, problem, { delayed, fit, turns });
   return plain ? [plain, delayed] : [delayed];
