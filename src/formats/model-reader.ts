@@ -13,7 +13,7 @@ import {
 import type { Complex } from "../numeric/complex.js";
 import { fromParts } from "../numeric/complex-matrix.js";
 import { sum } from "../numeric/grid.js";
-import { fromRows } from "../numeric/matrix.js";
+import { fromRows, type Matrix } from "../numeric/matrix.js";
 import { singularValues } from "../numeric/singular.js";
 import { type Field, validate } from "./document.js";
 import { readImmittance } from "./model-immittance.js";
@@ -84,10 +84,13 @@ function readRational(field: Field<SavedGroup>): Rational {
 }
 
 function readModal(field: Field<NonNullable<SavedBlockModel["modal"]>>, ports: number): Modal {
-  const rows = field.value.turns;
-  const isSquare = rows.length === ports / 2 && rows.every(({ length }) => length === ports / 2);
-  expect(field.get("turns"), isSquare, "it needs a row and a column for every two ports");
-  const turns = fromRows(rows);
+  const square = (own: Field<number[][]>): Matrix => {
+    const rows = own.value;
+    const isSquare = rows.length === ports / 2 && rows.every(({ length }) => length === ports / 2);
+    expect(own, isSquare, "it needs a row and a column for every two ports");
+    return fromRows(rows);
+  };
+  const [turns, resistance] = [square(field.get("turns")), field.get("resistance").given()];
   const sizes = singularValues(fromParts(turns));
   expect(
     field.get("turns"),
@@ -101,7 +104,7 @@ function readModal(field: Field<NonNullable<SavedBlockModel["modal"]>>, ports: n
   const isWhole =
     groups.every((group) => group.ports % 2 === 0) && sum(groups.map((group) => group.ports)) === ports;
   expect(field.get("groups"), isWhole, "the groups need two ports for each mode");
-  return { turns, groups };
+  return { turns, groups, ...(resistance && { resistance: square(resistance) }) };
 }
 
 function readBlockModel(field: Field<SavedBlockModel>): Macromodel {

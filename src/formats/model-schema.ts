@@ -49,6 +49,10 @@ const forms = {
   modal: mapping({
     turns: z.array(numbers).describe("A row for each mode: its voltage from those of the conductors."),
     groups: z.array(groupSchema).min(1),
+    resistance: z
+      .array(numbers)
+      .describe("A row for each conductor: the ohms in series with each end.")
+      .optional(),
   })
     .describe("A line in its modes, in place of poles and terms. From version 2.")
     .optional(),

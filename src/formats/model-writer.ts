@@ -47,7 +47,8 @@ function savedForm(model: Macromodel): object {
   const exact = immittanceOf(model);
   if (!model.modal) return { ...savedRational(model), immittance: exact && storedImmittance(exact) };
   const groups = model.modal.groups.map((own) => ({ ...savedFacts(own), ...savedRational(own) }));
-  return { modal: { turns: toRows(model.modal.turns), groups } };
+  const { turns, resistance } = model.modal;
+  return { modal: { turns: toRows(turns), resistance: resistance && toRows(resistance), groups } };
 }
 
 function savedFacts({ ports, references, band, rmsError, maxError }: Macromodel): object {

@@ -17,6 +17,8 @@ export class Cards {
   private readonly taken = new Set<string>();
   /** Nodes that R, L and T elements join at DC, as a forest whose roots have no entry. */
   private readonly parents = new Map<string, string>();
+  /** Nodes that a G source gives a conductance of their own. */
+  private readonly loaded = new Set<string>();
 
   /**
    * @param ref - The reference of the inner nodes.
@@ -38,6 +40,13 @@ export class Cards {
     while (this.taken.has(name)) name += `_${this.taken.size}`;
     this.taken.add(name);
     this.references.set(name, this.ref);
+    return name;
+  }
+
+  /** The same, for a node to which the caller will give a conductance. */
+  loadedNode(label: string): string {
+    const name = this.node(label);
+    this.loaded.add(name);
     return name;
   }
 
@@ -74,8 +83,12 @@ export class Cards {
     this.connect(far, ref);
   }
 
-  /** The cards, after giving every node a path to its reference at DC. */
-  finish(): string[] {
+  /**
+   * The cards, after giving every node a path to its reference at DC.
+   * @param trustsSources - Whether the simulator takes a G source's conductance for such a path.
+   */
+  finish(trustsSources = false): string[] {
+    if (trustsSources) for (const node of this.loaded) this.connect(node, this.ref);
     for (const [node, ref] of this.references)
       if (this.rootOf(node) !== this.rootOf(ref)) this.resistor(node, ref, LEAK);
     return this.cards;

@@ -1,19 +1,30 @@
 /** A model of any form as elements between its terminals. */
 import { immittanceOf, type Joined, type Macromodel, type Modal } from "../macromodel/model/model.js";
 import { portsOfGroups } from "../macromodel/model/modes.js";
-import { range, sum } from "../numeric/grid.js";
-import { fromRows } from "../numeric/matrix.js";
+import { solve } from "../numeric/factor.js";
+import { range } from "../numeric/grid.js";
+import {
+  addTo,
+  fromRows,
+  identity,
+  type Matrix,
+  multiply,
+  scaled,
+  tabulate,
+  zeros,
+} from "../numeric/matrix.js";
 import type { Cards } from "./cards.js";
+import { addBlock, type Terminal } from "./gains.js";
 import { addImmittance } from "./immittance.js";
-import { addRational, addScattering, addWaves, type Terminal } from "./rational.js";
+import { addRational, addScattering, addWaves } from "./rational.js";
 
 /**
  * The transformer K is folded into the modes' ports. At each end the modes see K V, and the conductors draw
- * Kᵀ Z⁻¹ K V − 2 Kᵀ Z⁻¹ b. Every node then has a conductance of its own, which a simulator that does not pivot needs.
+ * I = Y V − 2 Kᵀ Z⁻¹ b, with Y = Kᵀ Z⁻¹ K. Every node then has a conductance of its own, which a simulator that does not
+ * pivot needs. A series resistance R is folded in too: I gains the factor (1 + Y R)⁻¹, and the modes see K (V − R I).
  */
-function addModal(cards: Cards, { turns, groups }: Modal, terminals: readonly Terminal[]): void {
+function addModal(cards: Cards, { turns, groups, resistance }: Modal, terminals: readonly Terminal[]): void {
   const n = turns.rows;
-  const turn = (mode: number, conductor: number): number => turns.data[mode * n + conductor];
   const waves = range(2 * n).map((port) => addWaves(cards, port));
   const impedances = new Array<number>(2 * n);
   portsOfGroups(groups, n).forEach((ports, g) => {
@@ -26,17 +37,19 @@ function addModal(cards: Cards, { turns, groups }: Modal, terminals: readonly Te
   });
   for (const end of [0, n]) {
     const own = terminals.slice(end, end + n);
-    own.forEach(({ pin, ref }, i) => {
-      own.forEach((other, j) => {
-        const admittance = sum(range(n).map((m) => (turn(m, i) * turn(m, j)) / impedances[end + m]));
-        cards.source(pin, ref, other.pin, other.ref, admittance);
-      });
-      for (let m = 0; m < n; m++) {
-        const { incident, reflected } = waves[end + m];
-        cards.source(cards.ref, incident, pin, ref, turn(m, i));
-        cards.source(pin, ref, reflected, cards.ref, (2 * turn(m, i)) / impedances[end + m]);
-      }
-    });
+    const [incident, reflected] = (["incident", "reflected"] as const).map((wave) =>
+      waves.slice(end, end + n).map((nodes) => ({ pin: nodes[wave], ref: cards.ref })),
+    );
+    const weights = tabulate(n, n, (i, m) => turns.data[m * n + i] / impedances[end + m]);
+    const loaded = resistance
+      ? solve(addTo(identity(n), multiply(multiply(weights, turns), resistance)), weights)
+      : weights;
+    const [fromPins, fromWaves] = [multiply(loaded, turns), scaled(loaded, 2)];
+    const dropOf = (currents: Matrix): Matrix => multiply(multiply(turns, resistance ?? zeros(n)), currents);
+    addBlock(cards, own, own, fromPins);
+    addBlock(cards, own, reflected, fromWaves);
+    addBlock(cards, incident, own, addTo(dropOf(fromPins), turns, -1));
+    addBlock(cards, incident, reflected, dropOf(fromWaves));
   }
 }
 

@@ -6,14 +6,11 @@
 import { termOffsets } from "../macromodel/model/basis.js";
 import type { Macromodel } from "../macromodel/model/model.js";
 import type { Complex } from "../numeric/complex.js";
+import { orderOf } from "../numeric/fractions.js";
 import { range } from "../numeric/grid.js";
 import type { Cards } from "./cards.js";
-
-/** A pair of nodes that a port lies between. */
-export interface Terminal {
-  readonly pin: string;
-  readonly ref: string;
-}
+import { addDelays } from "./delays.js";
+import { addDraws, type Signal, type Terminal } from "./gains.js";
 
 /** A port's nodes that carry a, and −b. The sign lets one source both load `incident` and subtract b from it. */
 export interface Waves {
@@ -26,7 +23,7 @@ const NEGLIGIBLE = 1e-15;
 
 /** The caller drives `incident` with a current equal to the port's voltage, which leaves a = V − b on it. */
 export function addWaves(cards: Cards, port: number): Waves {
-  const [incident, reflected] = [cards.node(`a${port + 1}`), cards.node(`b${port + 1}`)];
+  const [incident, reflected] = [cards.loadedNode(`a${port + 1}`), cards.loadedNode(`b${port + 1}`)];
   cards.source(cards.ref, incident, reflected, incident, 1);
   cards.conductance(reflected, cards.ref, 1);
   return { incident, reflected };
@@ -39,11 +36,11 @@ export function addWaves(cards: Cards, port: number): Waves {
  */
 function addPole(cards: Cards, { re, im }: Complex, input: string, label: string): [string, number][] {
   const { ref } = cards;
-  const first = cards.node(`x${label}`);
+  const first = cards.loadedNode(`x${label}`);
   cards.source(ref, first, input, first, 1);
   cards.capacitor(first, ref, -1 / re);
   if (im === 0) return [[first, 1]];
-  const [second, q] = [cards.node(`y${label}`), -im / re];
+  const [second, q] = [cards.loadedNode(`y${label}`), -im / re];
   cards.source(ref, second, first, second, q);
   cards.capacitor(second, ref, -q / re);
   cards.source(first, ref, second, ref, q * q);
@@ -85,49 +82,31 @@ function addStates(cards: Cards, model: Macromodel, gain: Gain, j: number, input
   });
 }
 
-/** An earlier line carries at least this part of a delay: just under half, so that a flight carries its own echo. */
-const CARRIED = 0.45;
-
-/**
- * Whether a term should pass through an earlier one's line, and have only the rest of its delay to itself. A line's
- * cost in ngspice grows with its length. The rest must be worth the extra interpolation, and outlast any time step.
- */
-function canCarry({ band }: Macromodel, earlier: number, delay: number): boolean {
-  return earlier > CARRIED * delay && delay - earlier > 2 / band[1];
-}
-
 /** Drives each port's reflected wave from the incident waves. */
 export function addScattering(cards: Cards, model: Macromodel, waves: readonly Waves[]): void {
-  const { ref } = cards;
   const gain = gainsOf(model);
-  const states = waves.map(({ incident }, j) => addStates(cards, model, gain, j, incident));
-  const order = model.poles.reduce((count, { im }) => count + (im > 0 ? 2 : 1), 0);
-  const directs = waves.map(({ incident }) => ({ k: order, node: incident, factor: 1 }));
-  waves.forEach(({ reflected }, i) => {
-    const lines: { delay: number; sum: string }[] = [];
-    model.delays.forEach((delay, t) => {
-      const sources = states
-        .flatMap((own, j) =>
-          (delay === 0 ? [...own, directs[j]] : own).map(({ k, node, factor }) => ({
-            node,
-            value: factor * gain(t, k, i, j),
-          })),
-        )
-        .filter(({ value }) => value !== 0);
-      if (sources.length === 0) return;
-      const sum = delay === 0 ? reflected : cards.node(`s${i + 1}_${t}`);
-      for (const { node, value } of sources) cards.source(sum, ref, node, ref, value);
-      if (delay === 0) return;
-      const carrier = lines.findLast((earlier) => canCarry(model, earlier.delay, delay));
-      const late = cards.node(`d${i + 1}_${t}`);
-      // The line is matched at both ends, so it halves the voltage.
-      cards.conductance(sum, ref, 1);
-      cards.line(sum, late, delay - (carrier?.delay ?? 0));
-      cards.conductance(late, ref, 1);
-      cards.source(ref, carrier?.sum ?? reflected, late, ref, 2);
-      lines.push({ delay, sum });
+  const order = orderOf(model.poles);
+  const states = waves.map(({ incident }, j) => [
+    ...addStates(cards, model, gain, j, incident),
+    { k: order, node: incident, factor: 1 },
+  ]);
+  const termOf = (t: number, i: number): Signal => {
+    const signal: Signal = new Map();
+    states.forEach((own, j) => {
+      for (const { k, node, factor } of own) {
+        const value = k < order || model.delays[t] === 0 ? factor * gain(t, k, i, j) : 0;
+        if (value !== 0) signal.set(node, value);
+      }
     });
-  });
+    return signal;
+  };
+  const outputs = waves.map(({ reflected }, port) => ({
+    port,
+    node: reflected,
+    terms: model.delays.map((_, t) => termOf(t, port)),
+  }));
+  const owners = new Map(states.flatMap((own, j) => own.map(({ k, node }) => [node, k < order ? j : -1])));
+  addDraws(cards, addDelays(cards, model, outputs), (node) => owners.get(node));
 }
 
 /** Each port is a Norton source that draws (V − 2 b) / Z, for its reference impedance Z. */

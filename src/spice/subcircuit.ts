@@ -204,7 +204,8 @@ function elementsOf(model: Macromodel, options: Omit<SubcircuitOptions, "name">)
     simulator === "ngspice" ? NO_BREAKPOINTS : "",
   );
   addModel(cards, model, terminals);
-  return cards.finish();
+  // Without delays there is no other need of a dialect, and the netlist stays one that any simulator takes.
+  return cards.finish(simulator === "ngspice" && delaysOfModel(model).length > 0);
 }
 
 /** The model as a flat SPICE subcircuit: `.subckt NAME p1 ... pN ref`. */

@@ -3,13 +3,15 @@ import { describe, expect, test } from "vitest";
 import { evaluateModel, solve, step } from "../../src/index.js";
 import { fitBlocks, planOfModel } from "../../src/macromodel/blocks/fit-blocks.js";
 import { excessOf, misfitOf } from "../../src/macromodel/blocks/misfit.js";
+import { isPassive } from "../../src/macromodel/model/claim.js";
 import { piecesOf } from "../../src/macromodel/model/model.js";
 import { gains } from "../../src/network/quality.js";
 import { largestDistance } from "../../src/numeric/complex-matrix.js";
 import { linspace, logspace, range } from "../../src/numeric/grid.js";
-import { dot, maxAbs } from "../../src/numeric/matrix.js";
+import { dot, fromRows, maxAbs } from "../../src/numeric/matrix.js";
+import { runNgspice } from "../../src/spice/runner.js";
 import { elementCount } from "../../src/spice/subcircuit.js";
-import { busSegment, lineOf } from "../cases/subcircuits.js";
+import { busSegment, lineOf, netlistOf } from "../cases/subcircuits.js";
 import { largestGap } from "../support/numbers.js";
 import { fitSmallest } from "../support/fit.js";
 
@@ -25,17 +27,72 @@ async function fitted(line, options = {}) {
 describe("a uniform line", () => {
   test("without loss is one ideal line for each conductor", async () => {
     const { order, misfit, passive, elements, warnings } = await fitted(lineOf(busSegment(3, 1.2)));
-    expect([order, passive, warnings, elements]).toEqual([3, true, [], 132]);
+    expect([order, passive, warnings, elements]).toEqual([3, true, [], 123]);
     expect(misfit.maxError).toBeLessThan(6e-5);
   });
 
-  test("with a loss far below the tolerance keeps its resistance, and exactly if that is asked for", async () => {
-    const ohmsWith = async (options) => {
-      const { model } = await fitSmallest(lineOf(busSegment(2, 0.05, 1)), options);
-      return 100 / evaluateModel(model, [0]).s[2 * 2] - 100;
-    };
-    expect(Math.abs((await ohmsWith({})) / 0.05 - 1)).toBeLessThan(0.06);
-    expect(Math.abs((await ohmsWith({ dc: "keep" })) / 0.05 - 1)).toBeLessThan(0.005);
+  test.each([
+    { perMetre: [1, 1], groups: 2 },
+    { perMetre: [2, 2, 2, 2, 2], groups: 5 },
+    { perMetre: [1, 3], groups: undefined },
+    { perMetre: [2, 0, 1], groups: undefined },
+  ])(
+    "of $perMetre ohm/m has that resistance in ngspice, and none between its conductors",
+    async ({ perMetre, groups }) => {
+      const [n, length] = [perMetre.length, 0.1];
+      const R = perMetre.map((ohms, i) => range(n).map((j) => (i === j ? ohms : 0)));
+      const { model, passive, warnings } = await fitSmallest(
+        lineOf({ length, rlgc: { ...busSegment(n, length).rlgc, R } }),
+      );
+      expect([passive, warnings, model.modal.groups.length]).toEqual([
+        true,
+        [],
+        groups ?? expect.any(Number),
+      ]);
+      // A copy for each conductor, with 1 A into that one and every far end grounded.
+      const nodes = range(n).map((copy) => range(n).map((i) => `n${copy}_${i}`));
+      const copies = nodes.flatMap((own, c) => [
+        `I${c} 0 ${own[c]} 1`,
+        `X${c} ${own.join(" ")} ${"0 ".repeat(n + 1)}dut`,
+      ]);
+      const deck = [
+        "* the operating point",
+        `.save ${nodes
+          .flat()
+          .map((node) => `v(${node})`)
+          .join(" ")}`,
+        ...copies,
+        ".tran 1p 2p",
+        netlistOf(model),
+        ".end",
+      ].join("\n");
+      const { voltages } = await runNgspice({ deck, nodes: nodes.flat(), until: 2e-12 });
+      // The margin of passivity is worth 0.1 to 0.2 mohm.
+      expect(
+        largestGap(
+          voltages.map(([volts]) => volts / length),
+          R.flat(),
+        ),
+      ).toBeLessThan(2.5e-4 / length);
+    },
+  );
+
+  test("is not passive with a series resistance that is negative for some currents", async () => {
+    const { model } = await fitSmallest(lineOf(busSegment(2, 0.1, 1)));
+    const resistance = fromRows([
+      [1e-3, 2e-3],
+      [2e-3, 1e-3],
+    ]);
+    expect([isPassive(model), isPassive({ ...model, modal: { ...model.modal, resistance } })]).toEqual([
+      true,
+      false,
+    ]);
+  });
+
+  test("takes two ideal lines for each lossy mode: its flight and its echo, each both ways", async () => {
+    const { model, misfit } = await fitted(lineOf(busSegment(3, 0.3, 4)));
+    expect([model.modal.groups.length, netlistOf(model).match(/^T/gm).length]).toEqual([3, 6]);
+    expect(misfit.maxError).toBeLessThan(2e-3);
   });
 
   test("grows with its conductors, apart from the transformer", async () => {

@@ -34,11 +34,8 @@ test("build writes a link's R, L and C as themselves, and ngspice finds the link
   const text = read(files.subcircuit);
   for (const card of [/^C\d+ \w+ \w+ 2\.2e-7$/m, /^L\d+ \w+ p2 5e-10$/m, /^R\d+ p2 ref 1e\+3$/m])
     expect(text).toMatch(card);
-  expect(
-    read(files.ngspice)
-      .replaceAll(" rel=10 abs=10", "")
-      .replace(/^\*.*\n/gm, ""),
-  ).toBe(text.replace(/^\*.*\n/gm, ""));
+  const withoutLeaks = (netlist) => netlist.replace(/^(\*.*|R.* 1e\+12)\n/gm, "");
+  expect(withoutLeaks(read(files.ngspice).replaceAll(" rel=10 abs=10", ""))).toBe(withoutLeaks(text));
   for (const to of [2e4, 1e10]) {
     const found = await runAc({ name: "lane", ports: 2, pins: 3, text }, { from: 0, to, points: 41 }, {});
     const { network } = await solve(at("lane.yaml"), { frequencies: found.frequencies });

@@ -14,12 +14,13 @@ import {
   type Matrix,
   multiply,
   row,
+  scaled,
   symmetrise,
   toRows,
   zeros,
 } from "../../numeric/matrix.js";
 import { generalisedEigen } from "../../numeric/symmetric-eigen.js";
-import { fromModes, portsOfModes, throughTransformer } from "../model/modes.js";
+import { fromModes, portsOfModes, throughResistance, throughTransformer } from "../model/modes.js";
 
 /** A line's inductance and capacitance at one frequency, for its whole length. */
 export interface Reactances {
@@ -37,6 +38,8 @@ export interface Modes {
 
 /** A line in its modes, each referred to its own impedance. */
 export interface ModalLine extends Modes {
+  /** What was taken off each end of the line first, in ohms. */
+  readonly resistance?: Matrix;
   readonly network: Network;
   /** The largest |S| between each two modes. */
   readonly coupling: Matrix;
@@ -98,12 +101,11 @@ export interface GroupErrors {
 
 /** The largest error in the line's own S from leaving out the coupling between groups. */
 function errorsOfGroups(
-  turns: Matrix,
-  { line, modes }: ModalLine["trial"],
+  { turns, resistance, trial: { line, modes } }: Pick<ModalLine, "turns" | "resistance" | "trial">,
   groups: readonly number[][],
 ): GroupErrors {
   const networks = groups.map((group) => networkOfGroup(modes, group));
-  const apart = fromModes(networks, turnsOfGroups(turns, groups), line.references);
+  const apart = fromModes(networks, { turns: turnsOfGroups(turns, groups), resistance }, line.references);
   return {
     most: largestDistance(apart.s, line.s),
     atDc: largestDistance(sampleAt(apart, 0).pairs, sampleAt(line, 0).pairs),
@@ -132,9 +134,17 @@ export function decouple(line: Network, choices: readonly Reactances[]): ModalLi
   const tried = choices
     .map(modesOf)
     .map((modes) => ({ ...modes, trial: { line: few, modes: inModes(few, modes) } }));
-  const best = tried[argMax(tried.map(({ turns, trial }) => -errorsOfGroups(turns, trial, alone).most))];
+  const best = tried[argMax(tried.map((own) => -errorsOfGroups(own, alone).most))];
   const network = inModes(line, best);
   return { ...best, network, coupling: couplingOf(network) };
+}
+
+/** The same modes, of the line with a resistance taken off each end. */
+export function lessResistance(line: Network, modal: ModalLine, resistance: Matrix): ModalLine {
+  const [network, modes] = [line, modal.trial.line].map((own) =>
+    inModes(throughResistance(own, scaled(resistance, -1)), modal),
+  );
+  return { ...modal, resistance, network, coupling: couplingOf(network), trial: { ...modal.trial, modes } };
 }
 
 /** The sets of modes that couplings above `least` connect. */
@@ -163,7 +173,7 @@ export function groupModes(line: ModalLine, allowed: GroupErrors): { groups: num
   for (let least = 1; least > NO_COUPLING; least *= COUPLING_STEP) {
     const next = connected(line.coupling, least);
     if (next.length === groups.length) continue;
-    [groups, errors] = [next, errorsOfGroups(line.turns, line.trial, next)];
+    [groups, errors] = [next, errorsOfGroups(line, next)];
     if (errors.most <= allowed.most && errors.atDc <= allowed.atDc) break;
   }
   return { groups, error: errors.most };

@@ -1,13 +1,24 @@
 /** Blocks that can be fitted again and again, each time to a tighter tolerance. */
 import type { Warning } from "../../common/errors.js";
 import { highestFrequency, type Network } from "../../network/network.js";
-import { sum } from "../../numeric/grid.js";
+import { gains } from "../../network/quality.js";
+import { argMax, sum } from "../../numeric/grid.js";
+import { maxAbs } from "../../numeric/matrix.js";
 import { FIT_TOLERANCE, fitNetwork, type FitOptions } from "../fit/fit.js";
 import { fitSamples } from "../fit-samples.js";
 import { type Macromodel, summaryOf } from "../model/model.js";
-import { decouple, groupModes, networkOfGroup, type Reactances, turnsOfGroups } from "./decouple.js";
+import {
+  decouple,
+  groupModes,
+  lessResistance,
+  type ModalLine,
+  networkOfGroup,
+  type Reactances,
+  turnsOfGroups,
+} from "./decouple.js";
 import { idealLine } from "./ideal-line.js";
 import { misfitOf } from "./misfit.js";
+import { couplingResistance } from "./resistance.js";
 
 export interface BlockFit {
   readonly model: Macromodel;
@@ -70,40 +81,64 @@ const COUPLING_SHARE = 0.7;
  * against the fit's. By trial on buses of 3 to 16 traces.
  */
 const COUPLING_WEIGHT = 0.3;
-/**
- * Modes that are fitted apart miss a few per cent of the resistance of unequal conductors. Asking for DC to be kept
- * holds them together until only this is left, which is a fit's own margin there.
- */
+/** The error in S at DC that leaving out the coupling of modes may cause, which is a fit's own margin there. */
 const EXACT_DC = 1e-6;
+/** Taking a lumped resistance off a line that has little other loss leaves it with gain, of at most this part of the tolerance. */
+const GAIN_SHARE = 0.2;
 
-/** Fits a uniform line in its modes. @param choices - Its L and C at a few frequencies. */
-export function modalFitter(
-  network: Network,
-  choices: readonly Reactances[],
-  options: FitOptions,
-): BlockFitter {
-  const line = decouple(network, choices);
-  const atDc = options.dc === "keep" ? EXACT_DC : Infinity;
+/** Gives the fitter of a group of a line's modes, and the same one when it is asked again. */
+function groupFitters(line: ModalLine, options: FitOptions): (modes: number[]) => BlockFitter {
   const fitters = new Map<string, BlockFitter>();
-  const fitterOf = (modes: number[]): BlockFitter => {
+  return (modes) => {
     const flights = modes.map((mode) => line.flights[mode]).sort((a, b) => a - b);
     const fitter =
       fitters.get(modes.join()) ?? groupFitter(networkOfGroup(line.network, modes), options, flights);
     fitters.set(modes.join(), fitter);
     return fitter;
   };
+}
+
+/**
+ * Fits a uniform line in its modes. Where its resistance couples them at DC, that part is put at its ends, unless the
+ * groups are no smaller for it.
+ * @param choices - Its L and C at a few frequencies.
+ */
+export function modalFitter(
+  network: Network,
+  choices: readonly Reactances[],
+  options: FitOptions,
+): BlockFitter {
+  const whole = decouple(network, choices);
+  const keepsDc = options.dc !== "free" && network.frequencies[0] === 0;
+  const resistance = keepsDc ? couplingResistance(whole) : undefined;
+  const ways = [whole, ...(resistance ? [lessResistance(network, whole, resistance)] : [])].map((line) => ({
+    line,
+    gain: line.resistance ? maxAbs(gains(line.network)) - 1 : 0,
+    fitterOf: groupFitters(line, options),
+  }));
   return async (tolerance) => {
-    const { groups, error } = groupModes(line, { most: COUPLING_SHARE * tolerance, atDc });
+    const allowed = { most: COUPLING_SHARE * tolerance, atDc: keepsDc ? EXACT_DC : Infinity };
+    const grouped = ways
+      .filter(({ gain }) => gain <= GAIN_SHARE * tolerance)
+      .map((way) => ({ ...way, ...groupModes(way.line, allowed) }));
+    const { line, fitterOf, groups, error } = grouped[argMax(grouped.map((own) => own.groups.length))];
     const fits: BlockFit[] = [];
     for (const modes of groups) fits.push(await fitterOf(modes)(tolerance - COUPLING_WEIGHT * error));
-    const modal = { turns: turnsOfGroups(line.turns, groups), groups: fits.map(({ model }) => model) };
+    const modal = {
+      turns: turnsOfGroups(line.turns, groups),
+      groups: fits.map(({ model }) => model),
+      ...(line.resistance && { resistance: line.resistance }),
+    };
     const form = { ...summaryOf(network.ports, modal.groups), references: network.references, modal };
     const { rmsError, maxError } = misfitOf(form, network);
     const band = [network.frequencies[0], highestFrequency(network)] as const;
     return {
       model: { ...form, band, rmsError, maxError, passive: modal.groups.every(({ passive }) => passive) },
       proofIntervals: sum(fits.map(({ proofIntervals = 0 }) => proofIntervals)),
-      warnings: fits.flatMap(({ warnings }) => warnings),
+      // Any gain that is left by taking off the resistance is none of the line's.
+      warnings: fits
+        .flatMap(({ warnings }) => warnings)
+        .filter(({ code }) => !line.resistance || code !== "data-active"),
     };
   };
 }

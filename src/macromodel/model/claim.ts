@@ -1,5 +1,7 @@
 /** What may be said of a model. Its own `passive` is never taken on trust, since its numbers may have been changed. */
 import type { Warning } from "../../common/errors.js";
+import { cholesky } from "../../numeric/factor.js";
+import { type Matrix, symmetrise } from "../../numeric/matrix.js";
 import { proveImmittance } from "../immittance/proof.js";
 import { provePassivity } from "../passivity/proof.js";
 import { immittanceOf, type Macromodel, requireCoefficients, rescale } from "./model.js";
@@ -42,6 +44,9 @@ function isRationalPassive(model: Macromodel): boolean {
 
 const isPositive = (value: number): boolean => value > 0 && value < Infinity;
 
+const dissipates = (resistance: Matrix): boolean =>
+  resistance.data.every(Number.isFinite) && cholesky(symmetrise(resistance)) !== undefined;
+
 /** Proves a model of any form passive from DC to infinity. Wires and ideal transformers add no power. */
 export function isPassive(model: Macromodel): boolean {
   if (!model.references.every(isPositive)) return false;
@@ -49,8 +54,12 @@ export function isPassive(model: Macromodel): boolean {
     return model.joined.blocks.every((block) =>
       block.kind === "model" ? isPassive(block.model) : isPositive(block.value),
     );
-  if (model.modal)
-    return model.modal.turns.data.every(Number.isFinite) && model.modal.groups.every(isPassive);
+  if (model.modal) {
+    const { turns, groups, resistance } = model.modal;
+    return (
+      turns.data.every(Number.isFinite) && groups.every(isPassive) && (!resistance || dissipates(resistance))
+    );
+  }
   const exact = immittanceOf(model);
   return exact ? proveImmittance(exact) : isRationalPassive(model);
 }

@@ -38,6 +38,8 @@ export interface Modal {
   readonly turns: Matrix;
   /** The modes in order, alone or in groups that are coupled. Each is a plain rational model, near ends first. */
   readonly groups: readonly Macromodel[];
+  /** N x N, in ohms, symmetric and positive definite: in series between each end's conductors and its transformer. */
+  readonly resistance?: Matrix;
 }
 
 /** Nodes are whole numbers, and 0 is the reference. A model has a node for each port; R, L and C (ohms, henries, farads) have two. */
@@ -177,7 +179,7 @@ export function evaluateModel(model: ModelForm, frequencies: ArrayLike<number>):
   if (joined) return evaluateJoined(joined, own, references);
   if (modal) {
     const groups = modal.groups.map((group) => evaluateModel(group, own));
-    return fromModes(groups, modal.turns, references);
+    return fromModes(groups, modal, references);
   }
   requireCoefficients(model);
   const exact = immittanceOf(model);

@@ -6,11 +6,32 @@ import { emptyNetwork, type Network, sampleAt } from "../../network/network.js";
 import { type ComplexMatrix, divideComplex } from "../../numeric/complex-matrix.js";
 import { inverse } from "../../numeric/factor.js";
 import { range } from "../../numeric/grid.js";
-import { addTo, type Matrix, multiply, scaled, tabulate, transpose } from "../../numeric/matrix.js";
+import { addTo, identity, type Matrix, multiply, scaled, tabulate, transpose } from "../../numeric/matrix.js";
 
 /** The same matrix for the near end and for the far end. */
 function atBothEnds({ rows: n, data }: Matrix): Matrix {
   return tabulate(2 * n, 2 * n, (i, j) => (i < n === j < n ? data[(i % n) * n + (j % n)] : 0));
+}
+
+/** The network whose waves are `outgoing` and `incident`, each a constant plus a factor times S: b a⁻¹ at every sample. */
+function withWaves(
+  network: Network,
+  references: readonly number[],
+  waves: Record<"outgoing" | "incident", readonly [constant: Matrix, factor: Matrix]>,
+): Network {
+  const n = network.ports;
+  const result = emptyNetwork(network.frequencies, references);
+  for (let k = 0; k < network.frequencies.length; k++) {
+    // A real matrix multiplies the real and imaginary parts alike, so S can stand as a real matrix of twice the width.
+    const s = { rows: n, cols: 2 * n, data: sampleAt(network, k).pairs };
+    const wave = (constant: Matrix, factor: Matrix): ComplexMatrix => {
+      const pairs = multiply(factor, s).data;
+      for (let at = 0; at < n * n; at++) pairs[2 * at] += constant.data[at];
+      return { rows: n, cols: n, pairs };
+    };
+    sampleAt(result, k).pairs.set(divideComplex(wave(...waves.outgoing), wave(...waves.incident)).pairs);
+  }
+  return result;
 }
 
 /**
@@ -25,18 +46,21 @@ export function throughTransformer(network: Network, turns: Matrix, references: 
   const x = tabulate(n, n, (i, j) => data[i * n + j] * Math.sqrt(network.references[j] / references[i]));
   const dual = transpose(inverse(x));
   const [M, N] = [1, -1].map((sign) => addTo(scaled(dual, sign), x));
-  const result = emptyNetwork(network.frequencies, references);
-  for (let k = 0; k < network.frequencies.length; k++) {
-    // A real matrix multiplies the real and imaginary parts alike, so S can stand as a real matrix of twice the width.
-    const s = { rows: n, cols: 2 * n, data: sampleAt(network, k).pairs };
-    const wave = (constant: Matrix, factor: Matrix): ComplexMatrix => {
-      const pairs = multiply(factor, s).data;
-      for (let at = 0; at < n * n; at++) pairs[2 * at] += constant.data[at];
-      return { rows: n, cols: n, pairs };
-    };
-    sampleAt(result, k).pairs.set(divideComplex(wave(N, M), wave(M, N)).pairs);
-  }
-  return result;
+  return withWaves(network, references, { outgoing: [N, M], incident: [M, N] });
+}
+
+/**
+ * The line with a matrix of resistances in series with each end. With h half of that in units of the references, both
+ * waves gain h (a − b), so S′ = (h + (1 − h) S) (1 + h − h S)⁻¹. A negative matrix takes the same off again.
+ */
+export function throughResistance(network: Network, resistance: Matrix): Network {
+  const { ports: n, references } = network;
+  const { data } = atBothEnds(resistance);
+  const h = tabulate(n, n, (i, j) => data[i * n + j] / (2 * Math.sqrt(references[i] * references[j])));
+  return withWaves(network, references, {
+    outgoing: [h, addTo(identity(n), h, -1)],
+    incident: [addTo(identity(n), h), scaled(h, -1)],
+  });
 }
 
 /** The ports, counted from 0, of these modes of a line of `conductors`: near ends, then far ends. */
@@ -56,7 +80,11 @@ export function portsOfGroups(groups: readonly { readonly ports: number }[], con
 }
 
 /** The line whose groups of modes have these S-parameters, with no coupling from one group to another. */
-export function fromModes(groups: readonly Network[], turns: Matrix, references: readonly number[]): Network {
+export function fromModes(
+  groups: readonly Network[],
+  { turns, resistance }: { readonly turns: Matrix; readonly resistance?: Matrix },
+  references: readonly number[],
+): Network {
   const size = 2 * turns.rows;
   const places = portsOfGroups(groups, turns.rows);
   const impedances = new Array<number>(size);
@@ -74,5 +102,6 @@ export function fromModes(groups: readonly Network[], turns: Matrix, references:
       }
     }
   });
-  return throughTransformer(modes, inverse(turns), references);
+  const line = throughTransformer(modes, inverse(turns), references);
+  return resistance ? throughResistance(line, resistance) : line;
 }
