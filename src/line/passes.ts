@@ -32,6 +32,8 @@ type Stage = (total: number, k: number, effort: Effort) => boolean;
 /** The automatic series stops here and halves its section; a section that the user chose may go further. */
 const AUTOMATIC_ORDER = 16;
 export const HIGHEST_ORDER = 64;
+/** The panels of a pass's first section. By trial: one that is too short costs little, and one that diverges much. */
+const FIRST_PANELS = 2;
 /** Bytes for the waves of one section: what the automatic choice keeps to, and what may be asked. */
 const AUTOMATIC_BYTES = 2e7;
 const MOST_BYTES = 1.5e9;
@@ -112,7 +114,7 @@ function adaptiveStage(profile: Profile, resolution: Resolution, tables: Tables)
     Math.floor(AUTOMATIC_BYTES / bytesFor(nodesBefore[count] / count, tables.conductors)),
   );
   const mean = kernels.zeros(profile.terms.length);
-  let take = Math.min(most, 8);
+  let take = Math.min(most, FIRST_PANELS);
   return (total, k, effort) => {
     for (let first = 0; first < count;) {
       const last = Math.min(count, first + take);
