@@ -33,6 +33,11 @@ export class WasmModule<Exports> {
     const position = this.call.mark();
     try {
       return action();
+    } catch (cause) {
+      // The allocator is the only kernel that ends this way.
+      if (cause instanceof WebAssembly.RuntimeError && /unreachable/.test(cause.message))
+        throw new RangeError("WebAssembly is out of memory", { cause });
+      throw cause;
     } finally {
       this.call.rewind(position);
     }

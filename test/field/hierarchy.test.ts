@@ -5,9 +5,10 @@ import { interactionsAmong } from "../../src/field/capacitance/panel-integrals.j
 import { cavitiesOf } from "../../src/field/geometry/cross-section.js";
 import { kernels } from "../../src/field/kernels.js";
 import { factorHierarchy, multiplyHierarchy } from "../../src/field/linear/hierarchical.js";
-import { download, scaledRows, upload, uploadColumn } from "../../src/field/linear/resident.js";
+import { blank, download, scaledRows, upload, uploadColumn } from "../../src/field/linear/resident.js";
 import { solveSection } from "../../src/field/solve-section.js";
 import { independentSubset } from "../../src/numeric/factor.js";
+import { range } from "../../src/numeric/grid.js";
 import { addTo, identity, multiply, tabulate } from "../../src/numeric/matrix.js";
 import { dielectric, layer, mm, plane, section, strip, um, wire } from "../cases/sections.js";
 import { largestGap } from "../support/numbers.js";
@@ -69,6 +70,28 @@ test("a solved cross-section leaves nothing in the kernels' memory", () => {
   const before = kernels.call.mark();
   solveSection(section([plane(), layer(4, mm)], [strip(0, mm, mm, 20 * um)]), { dispersion: true });
   expect(kernels.call.mark()).toBe(before);
+});
+
+test("asking the kernels for more memory than they can have is told as that", () => {
+  expect(() => kernels.scope(() => blank(2 ** 15, 2 ** 15))).toThrow("out of memory");
+});
+
+test("halves that do not interact are joined by blocks of no rank, and each is solved as if alone", () => {
+  const row = (start) =>
+    range(80).map((i) => ({ from: { x: start + i, y: 1 }, to: { x: start + i + 1, y: 1 } }));
+  const [both, alone] = [[...row(0), ...row(1e5)], row(0)].map((panels) =>
+    kernels.scope(() => {
+      const matrix = interactionsAmong(
+        panels,
+        panels.map(({ to }) => to.x),
+        0,
+      );
+      const charges = download(factorHierarchy(matrix)(uploadColumn(panels.map(() => 1)))).data;
+      return { rank: matrix.upper?.left.cols, charges };
+    }),
+  );
+  expect(both.rank).toBe(0);
+  expect(largestGap(both.charges, [...alone.charges, ...alone.charges])).toBeLessThan(1e-13);
 });
 
 test("a vector that others span is left out of a Gram matrix's factor", () => {
