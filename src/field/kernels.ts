@@ -23,6 +23,8 @@ interface Kernels extends LinearKernels {
     n: number,
     omega: number,
   ): void;
+  setFeatures(address: number, count: number, rate: number): void;
+  divideSegment(x: number, y: number, dx: number, dy: number): number;
   setPanels(address: number, plane: number, radius: number): void;
   fillInteractions(out: number, firstRow: number, rows: number, firstCol: number, cols: number): void;
   approximateInteractions(

@@ -6,5 +6,6 @@ export { gemm } from "../../numeric/assembly/product";
 export { axpy } from "../../numeric/assembly/vector";
 export { addBranches } from "./branches";
 export { approximateInteractions } from "./crosses";
+export { divideSegment, setFeatures } from "./grading";
 export { fillInteractions, setPanels } from "./panels";
 export { addDiagonal, addSparse, scaleRows, transposeSquare } from "./rows";

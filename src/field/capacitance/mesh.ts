@@ -4,8 +4,6 @@ import { type Cavity, dielectricBodies, type Shape, type Shield } from "../geome
 import {
   boundsOf,
   centreOf,
-  distance,
-  divide,
   edgesOf,
   outline,
   type Point,
@@ -15,6 +13,7 @@ import {
 } from "../geometry/shapes.js";
 import { boreOf, crowdingOf } from "../geometry/shield.js";
 import { clearanceOf } from "../geometry/validate.js";
+import { kernels } from "../kernels.js";
 
 export const REFINEMENT = 1.5;
 
@@ -24,23 +23,24 @@ interface Feature extends Point {
   readonly size: number;
 }
 
-/** A panel size as a function of position, growing by `growth` times the distance from the nearest need. */
-function sizeField(features: readonly Feature[], growth: number): (p: Point) => number {
-  const packed = Float64Array.from(features.flatMap(({ x, y, radius, size }) => [x, y, radius, size]));
-  return ({ x, y }) => {
-    let size = Infinity;
-    for (let at = 0; at < packed.length; at += 4) {
-      const dx = x - packed[at];
-      // Most features are ruled out by their distance across the board alone.
-      if (growth * (Math.abs(dx) - packed[at + 2]) > size) continue;
-      const dy = y - packed[at + 1];
-      size = Math.min(
-        size,
-        packed[at + 3] + growth * Math.abs(Math.sqrt(dx * dx + dy * dy) - packed[at + 2]),
+/** Divides each segment into panels that grow by `growth` times their distance from the nearest need. */
+function divideSegments(
+  segments: readonly Segment[],
+  features: readonly Feature[],
+  growth: number,
+): Segment[][] {
+  return kernels.scope(() => {
+    const packed = kernels.put(features.flatMap(({ x, y, radius, size }) => [x, y, radius, size]));
+    kernels.call.setFeatures(packed, features.length, growth);
+    return segments.map((segment) => {
+      const { from, to } = segment;
+      const count = kernels.call.divideSegment(from.x, from.y, to.x - from.x, to.y - from.y);
+      const points = Array.from(kernels.take(kernels.call.mark() >>> 0, count + 1), (t) =>
+        pointAlong(segment, t),
       );
-    }
-    return size;
-  };
+      return points.slice(1).map((end, i) => ({ from: points[i], to: end }));
+    });
+  });
 }
 
 function featuresOf(shape: Shape, cornerSize: number, sides: number): Feature[] {
@@ -50,12 +50,6 @@ function featuresOf(shape: Shape, cornerSize: number, sides: number): Feature[] 
   const size = (1.2 * Math.PI * Math.max(shape.width, shape.height)) / sides;
   if (shape.width === shape.height) return [{ ...centreOf(shape), radius: shape.width / 2, size }];
   return outline(shape, 8).map((point) => ({ ...point, radius: 0, size }));
-}
-
-function divideSegment(segment: Segment, sizeAt: (p: Point) => number): Segment[] {
-  const length = distance(segment.from, segment.to);
-  const points = divide((t) => sizeAt(pointAlong(segment, t)) / length).map((t) => pointAlong(segment, t));
-  return points.slice(1).map((to, i) => ({ from: points[i], to }));
 }
 
 /** The constants were chosen by trial, for the least error at a given count. */
@@ -86,12 +80,17 @@ export function meshCavity(cavity: Cavity, level: number): Boundary[] {
       featuresOf(shape, (0.3 * Math.min(shape.width, shape.height)) / fineness ** 2, sidesOf(shape)),
     ),
   ];
-  const sizeAt = sizeField(features, 1.1 / fineness);
   const boreSides = cavity.shield ? sidesAt(crowdingOf(cavity.shield, [...clearances.keys()])) : 0;
-  return boundariesOf(cavity, { sidesOf, boreSides }).flatMap(({ left, right, ...segment }) =>
-    divideSegment(segment, sizeAt).map(({ from, to }) => ({ from, to, left, right })),
-  );
+  const boundaries = boundariesOf(cavity, { sidesOf, boreSides });
+  return divideSegments(boundaries, features, 1.1 / fineness).flatMap((panels, k) => {
+    const { left, right } = boundaries[k];
+    return panels.map(({ from, to }) => ({ from, to, left, right }));
+  });
 }
+
+/** Where strips that face these shapes are narrowest. */
+const cornersOf = (shapes: readonly Shape[]): Feature[] =>
+  shapes.flatMap((shape) => featuresOf(shape, 0, 24));
 
 /**
  * A plane at the height y, as strips that are `growth` times as wide as they are far from the nearest conductor's
@@ -106,11 +105,7 @@ export function stripsOfPlane(
   const { left, right, bottom, top } = boundsOf(shapes);
   const beyond = reach * Math.max(right - left, Math.abs(top - y), Math.abs(bottom - y));
   const surface = { from: { x: left - beyond, y }, to: { x: right + beyond, y } };
-  const sizeAt = sizeField(
-    shapes.flatMap((shape) => featuresOf(shape, 0, 24)),
-    growth,
-  );
-  return divideSegment(surface, sizeAt);
+  return divideSegments([surface], cornersOf(shapes), growth)[0];
 }
 
 /** The same for the bore of a shield, which is a polygon of at least `sides` sides. */
@@ -120,12 +115,8 @@ export function stripsOfShield(
   { growth, sides }: { growth: number; sides: number },
 ): Segment[] {
   const shapes = cavity.conductors.map(({ shape }) => shape);
-  const sizeAt = sizeField(
-    shapes.flatMap((shape) => featuresOf(shape, 0, 24)),
-    growth,
-  );
   const bore = boreOf(shield, 4 * Math.round((sides / 4) * crowdingOf(shield, shapes)));
-  return edgesOf(bore).flatMap((side) => divideSegment(side, sizeAt));
+  return divideSegments(edgesOf(bore), cornersOf(shapes), growth).flat();
 }
 
 export function isMetal(panel: Boundary): boolean {

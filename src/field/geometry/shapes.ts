@@ -115,24 +115,3 @@ export function gapBetween(a: Shape, b: Shape): number {
     ...edges.map(({ from }) => distanceToEdges(others, from)),
   );
 }
-
-/** Divides [0, 1] into steps that follow a wanted step size. Returns the interior and end points. */
-export function divide(sizeAt: (t: number) => number): number[] {
-  // Count the wanted steps by marching in thirds of one, then share them out evenly.
-  const [ts, counts] = [[0], [0]];
-  for (let t = 0; t < 1;) {
-    const step = Math.min(sizeAt(t) / 3, 1 - t);
-    counts.push(counts[counts.length - 1] + step / sizeAt(t + step / 2));
-    ts.push((t = step === 1 - t ? 1 : t + step));
-  }
-  const total = counts[counts.length - 1];
-  const steps = Math.max(1, Math.ceil(total - 0.25));
-  let i = 0;
-  return range(steps + 1).map((k) => {
-    const wanted = (total * k) / steps;
-    while (i < ts.length - 2 && counts[i + 1] < wanted) i++;
-    return k === steps
-      ? 1
-      : ts[i] + ((ts[i + 1] - ts[i]) * (wanted - counts[i])) / (counts[i + 1] - counts[i]);
-  });
-}

@@ -52,7 +52,8 @@ const DENSE = 144;
 function cutOf(positions: readonly number[], from: number, to: number): number | undefined {
   let [best, merit] = [undefined as number | undefined, -Infinity];
   for (let i = from + 1; i < to; i++) {
-    const [gap, offset] = [positions[i] - positions[i - 1], Math.abs((i - from) / (to - from) - 0.5)];
+    const gap = positions[i] - positions[i - 1];
+    const offset = Math.abs((i - from) / (to - from) - 0.5);
     const own = offset < 1 / 6 ? gap : -offset;
     if (gap > 0 && own > merit) [best, merit] = [i, own];
   }
