@@ -26,54 +26,68 @@ function pack(target: usize, source: usize, count: i32, depth: i32, lineStep: i3
   }
 }
 
+/** Adds to two entries of C, or to the first alone. */
+function addPair(c: usize, both: bool, alpha: f64, sums: v128): void {
+  if (both) v128.store(c, f64x2.add(v128.load(c), f64x2.mul(f64x2.splat(alpha), sums)));
+  else set(c, 0, get(c, 0) + alpha * f64x2.extract_lane(sums, 0));
+}
+
 function addRow(c: usize, cols: i32, alpha: f64, left: v128, right: v128): void {
-  const factor = f64x2.splat(alpha);
-  if (cols >= 2) v128.store(c, f64x2.add(v128.load(c), f64x2.mul(factor, left)));
-  else set(c, 0, get(c, 0) + alpha * f64x2.extract_lane(left, 0));
-  if (cols >= 4) v128.store(c, f64x2.add(v128.load(c, 16), f64x2.mul(factor, right)), 16);
-  else if (cols === 3) set(c, 2, get(c, 2) + alpha * f64x2.extract_lane(right, 0));
+  inline.always(addPair(c, true, alpha, left));
+  inline.always(addPair(c + 16, cols > 3, alpha, right));
 }
 
-/** Rows of A past the last are taken as the last, and columns of B past the last are read but not used. */
+/**
+ * C += alpha A B for up to four rows. Each four columns of B start `bTile` after the four before. Rows of A past the
+ * last are taken as the last, and an odd last column of B is read with its neighbour.
+ */
 // prettier-ignore
-function tile(
+export function addStrip(
   c: usize, ldc: i32, rows: i32, cols: i32, alpha: f64,
-  a: usize, aRow: i32, aCol: i32, b: usize, bRow: i32, depth: i32,
+  a: usize, aRow: i32, aCol: i32, b: usize, bRow: i32, bTile: i32, depth: i32,
 ): void {
-  let c00 = f64x2.splat(0);
-  let c01 = c00, c10 = c00, c11 = c00, c20 = c00, c21 = c00, c30 = c00, c31 = c00;
-  const second = at(0, min(1, rows - 1) * aRow), third = at(0, min(2, rows - 1) * aRow);
-  const fourth = at(0, min(3, rows - 1) * aRow), aStep = at(0, aCol), bStep = at(0, bRow);
-  do {
-    const b0 = v128.load(b);
-    const b1 = v128.load(b, 16);
-    let x = v128.load64_splat(a);
-    c00 = f64x2.add(c00, f64x2.mul(x, b0));
-    c01 = f64x2.add(c01, f64x2.mul(x, b1));
-    x = v128.load64_splat(a + second);
-    c10 = f64x2.add(c10, f64x2.mul(x, b0));
-    c11 = f64x2.add(c11, f64x2.mul(x, b1));
-    x = v128.load64_splat(a + third);
-    c20 = f64x2.add(c20, f64x2.mul(x, b0));
-    c21 = f64x2.add(c21, f64x2.mul(x, b1));
-    x = v128.load64_splat(a + fourth);
-    c30 = f64x2.add(c30, f64x2.mul(x, b0));
-    c31 = f64x2.add(c31, f64x2.mul(x, b1));
-    a += aStep;
-    b += bStep;
-  } while (--depth);
-  inline.always(addRow(c, cols, alpha, c00, c01));
-  if (rows > 1) inline.always(addRow(at(c, ldc), cols, alpha, c10, c11));
-  if (rows > 2) inline.always(addRow(at(c, 2 * ldc), cols, alpha, c20, c21));
-  if (rows > 3) inline.always(addRow(at(c, 3 * ldc), cols, alpha, c30, c31));
-}
-
-/** C −= A B for up to four rows, with nothing packed. The rows of B, like those of C, are `ld` apart. */
-// prettier-ignore
-export function subtractStrip(
-  c: usize, rows: i32, cols: i32, a: usize, aRow: i32, aCol: i32, b: usize, ld: i32, depth: i32,
-): void {
-  for (let j = 0; j < cols; j += 4) tile(at(c, j), ld, rows, cols - j, -1, a, aRow, aCol, at(b, j), ld, depth);
+  const second = min(1, rows - 1) * aRow, third = min(2, rows - 1) * aRow, fourth = min(3, rows - 1) * aRow;
+  for (; cols > 2; cols -= 4, c += 32, b = at(b, bTile)) {
+    let c00 = f64x2.splat(0);
+    let c01 = c00, c10 = c00, c11 = c00, c20 = c00, c21 = c00, c30 = c00, c31 = c00;
+    let left = a, right = b, terms = depth;
+    do {
+      const b0 = v128.load(right);
+      const b1 = v128.load(right, 16);
+      let x = v128.load64_splat(left);
+      c00 = f64x2.add(c00, f64x2.mul(x, b0));
+      c01 = f64x2.add(c01, f64x2.mul(x, b1));
+      x = v128.load64_splat(at(left, second));
+      c10 = f64x2.add(c10, f64x2.mul(x, b0));
+      c11 = f64x2.add(c11, f64x2.mul(x, b1));
+      x = v128.load64_splat(at(left, third));
+      c20 = f64x2.add(c20, f64x2.mul(x, b0));
+      c21 = f64x2.add(c21, f64x2.mul(x, b1));
+      x = v128.load64_splat(at(left, fourth));
+      c30 = f64x2.add(c30, f64x2.mul(x, b0));
+      c31 = f64x2.add(c31, f64x2.mul(x, b1));
+      left = at(left, aCol);
+      right = at(right, bRow);
+    } while (--terms);
+    inline.always(addRow(c, cols, alpha, c00, c01));
+    if (rows > 1) inline.always(addRow(at(c, ldc), cols, alpha, c10, c11));
+    if (rows > 2) inline.always(addRow(at(c, 2 * ldc), cols, alpha, c20, c21));
+    if (rows > 3) inline.always(addRow(at(c, 3 * ldc), cols, alpha, c30, c31));
+  }
+  if (cols <= 0) return;
+  let c0 = f64x2.splat(0);
+  let c1 = c0, c2 = c0, c3 = c0;
+  for (let k = 0; k < depth; k++, a = at(a, aCol), b = at(b, bRow)) {
+    const pair = v128.load(b);
+    c0 = f64x2.add(c0, f64x2.mul(v128.load64_splat(a), pair));
+    c1 = f64x2.add(c1, f64x2.mul(v128.load64_splat(at(a, second)), pair));
+    c2 = f64x2.add(c2, f64x2.mul(v128.load64_splat(at(a, third)), pair));
+    c3 = f64x2.add(c3, f64x2.mul(v128.load64_splat(at(a, fourth)), pair));
+  }
+  inline.always(addPair(c, cols > 1, alpha, c0));
+  if (rows > 1) inline.always(addPair(at(c, ldc), cols > 1, alpha, c1));
+  if (rows > 2) inline.always(addPair(at(c, 2 * ldc), cols > 1, alpha, c2));
+  if (rows > 3) inline.always(addPair(at(c, 3 * ldc), cols > 1, alpha, c3));
 }
 
 /**
@@ -99,14 +113,11 @@ export function gemm(
       for (let i = lower ? j0 : 0; i < m; i += 4) {
         const left = at(a, i * aRow + k0 * aCol);
         if (packsA) pack(strip, left, min(4, m - i), depth, aRow, aCol);
-        const last = lower ? min(width, i + 4 - j0) : width;
-        for (let j = 0; j < last; j += 4) {
-          tile(
-            at(c, i * ldc + j0 + j), ldc, m - i, width - j, alpha,
-            packsA ? strip : left, packsA ? 1 : aRow, packsA ? 4 : aCol,
-            packsB ? at(block, j * depth) : at(right, j), packsB ? 4 : bRow, depth,
-          );
-        }
+        addStrip(
+          at(c, i * ldc + j0), ldc, m - i, lower ? min(width, i + 4 - j0) : width, alpha,
+          packsA ? strip : left, packsA ? 1 : aRow, packsA ? 4 : aCol,
+          packsB ? block : right, packsB ? 4 : bRow, packsB ? 4 * depth : 4, depth,
+        );
       }
     }
   }

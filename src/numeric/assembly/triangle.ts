@@ -1,6 +1,6 @@
 /** Solves with triangular matrices, row-major and in place. T(i, j) is at t[i tRow + j tCol], and B is n x m. */
 import { at, get } from "./memory";
-import { gemm, subtractStrip } from "./product";
+import { addStrip, gemm } from "./product";
 import { axpy, scale } from "./vector";
 
 /** Up to this many rows, B stays in the first cache, and nothing is gained by halving. */
@@ -69,7 +69,8 @@ export function solveBand(
   for (let i = 0; i < n; i += 4) {
     const rows = min(4, n - i), depth = min(reach, i);
     const corner = at(t, i * (tRow + tCol)), own = at(b, i * ldb);
-    if (depth > 0) subtractStrip(own, rows, m, at(corner, -depth * tCol), tRow, tCol, at(own, -depth * ldb), ldb, depth);
+    if (depth > 0)
+      addStrip(own, ldb, rows, m, -1, at(corner, -depth * tCol), tRow, tCol, at(own, -depth * ldb), ldb, 4, depth);
     solveCorner(rows, m, corner, tRow, tCol, unit, own, ldb);
   }
 }
