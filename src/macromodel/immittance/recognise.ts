@@ -63,7 +63,9 @@ function steadyTurns(network: Network, entry: number): number {
 /** Whether an entry passes nearly all from the lowest samples on, and lags as no single L or C could make it. */
 function isMatchedLine({ ports, frequencies, s }: Network, entry: number): boolean {
   const stride = 2 * ports * ports;
-  let lag = 0;
+  const first = Math.atan2(s[2 * entry + stride + 1], s[2 * entry + stride]) / (2 * Math.PI);
+  // A capacitor in series leads by under 45° where it passes so much, and the loss of that lead is no lag.
+  let lag = first > 0 && first < LIMITS.shortLag ? -first : 0;
   for (let k = 2, at = 2 * entry + 2 * stride; k < frequencies.length; k++, at += stride) {
     if (Math.hypot(s[at], s[at + 1]) < LIMITS.passes) return false;
     const turn = Math.atan2(s[at + 1 - stride], s[at - stride]) - Math.atan2(s[at + 1], s[at]);
