@@ -50,16 +50,16 @@ function sample(form: Immittance, references: readonly number[], omegas: readonl
 }
 
 /** The angular frequencies between which S differs from its values at DC and at infinity. */
-function spanOf(form: Immittance, references: readonly number[]): [number, number] {
+function spanOf(form: Immittance, references: readonly number[], aim: number): [number, number] {
   const [slowest, fastest] = extent(form.poles.map(abs));
-  const settled = (start: number, factor: number, limit: number): number => {
+  const settled = (start: number, factor: number, limit: number, within: number): number => {
     for (let omega = start; ; omega *= factor) {
       const { data } = sample(form, references, [omega, limit]);
-      const moves = data.some((value, at) => at % 4 < 2 && Math.abs(value - data[at + 2]) > 1 / BEYOND);
+      const moves = data.some((value, at) => at % 4 < 2 && Math.abs(value - data[at + 2]) > within);
       if (!moves || Math.abs(Math.log10(omega / start)) > 20) return omega;
     }
   };
-  return [settled(slowest / BEYOND, 0.1, 0), settled(fastest * BEYOND, 10, fastest * 1e30)];
+  return [settled(slowest / BEYOND, 0.1, 0, aim), settled(fastest * BEYOND, 10, fastest * 1e30, 1 / BEYOND)];
 }
 
 /** Rewrites a sum of the functions s / (s − p) as one of |Re p| / (s − p), by s / (s − p) = 1 + p / (s − p). */
@@ -87,7 +87,7 @@ function toLowPass(poles: readonly Complex[], highPass: Matrix, ports: number): 
  */
 export function poleResidueOf(form: Immittance, references: readonly number[], maxError = 0): PoleResidue {
   const aim = Math.min(COARSEST, Math.max(FINEST, AIM_SHARE * maxError));
-  const [from, to] = spanOf(form, references);
+  const [from, to] = spanOf(form, references, aim);
   const decades = Math.log10(to / from);
   const dc = sample(form, references, [0]);
   const random = seededRandom(1);
