@@ -41,11 +41,26 @@ function benchOf(model: Macromodel, port: number, ends: readonly Element[], perP
   ];
 }
 
+interface Bench {
+  readonly port: number;
+  readonly ends: readonly Element[];
+  readonly perPort?: boolean;
+}
+
 /** The largest relative error of the impedance at a port, against the closed form, in one sweep of 20 points a decade. */
-export async function errorWithEnds(
+export async function errorWithEnds(model: Macromodel, { elements }: Circuit, bench: Bench): Promise<number> {
+  return errorAgainst(
+    model,
+    (frequency) => impedanceOf([...elements, ...bench.ends], bench.port, frequency),
+    bench,
+  );
+}
+
+/** The same against any impedance. */
+export async function errorAgainst(
   model: Macromodel,
-  { elements }: Circuit,
-  { port, ends, perPort }: { port: number; ends: readonly Element[]; perPort?: boolean },
+  impedance: (frequency: number) => Complex,
+  { port, ends, perPort }: Bench,
 ): Promise<number> {
   const [from, to] = [1.01 * model.band[0], model.band[1] / 1.01];
   const deck = [
@@ -60,7 +75,7 @@ export async function errorWithEnds(
     until: to / 1.2,
   });
   const errors = axis.map((frequency, k) => {
-    const exact = impedanceOf([...elements, ...ends], port, frequency);
+    const exact = impedance(frequency);
     return abs(sub(complex(voltages[0][2 * k], voltages[0][2 * k + 1]), exact)) / abs(exact);
   });
   return maxAbs(errors);

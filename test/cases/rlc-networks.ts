@@ -1,6 +1,6 @@
 /** Seeded random networks of R, L and C, with their impedances in closed form. */
 import { emptyNetwork, type Network, sampleAt } from "../../src/network/network.js";
-import { add, type Complex, complex, div, mul } from "../../src/numeric/complex.js";
+import { add, type Complex, complex, div, mul, polar } from "../../src/numeric/complex.js";
 import { solveComplex, tabulateComplex } from "../../src/numeric/complex-matrix.js";
 import { range } from "../../src/numeric/grid.js";
 import { seededRandom } from "../../src/numeric/random.js";
@@ -83,6 +83,25 @@ export function networkOf({ ports, elements }: Circuit, frequencies: Float64Arra
     sampleAt(network, k).pairs.set(pairs.map((value, at) => value - Number(at % (2 * ports + 2) === 0)));
   });
   return network;
+}
+
+/** The same circuit with no loss: each resistor is left out, or becomes a nanohenry for each ohm if it stands alone. */
+export const withoutLoss = ({ ports, elements }: Circuit): Circuit => ({
+  ports,
+  elements: elements.map(({ R = 0, ...rest }) => (rest.L || rest.C ? rest : { ...rest, L: R * 1e-9 })),
+});
+
+/** A network as a file with so many digits holds it. */
+export function rounded(network: Network, digits: number, format: "RI" | "MA" = "RI"): Network {
+  const round = (value: number): number => Number(value.toPrecision(digits));
+  if (format === "RI") return { ...network, s: network.s.map(round) };
+  const s = network.s.slice();
+  for (let at = 0; at < s.length; at += 2) {
+    const degrees = round((Math.atan2(s[at + 1], s[at]) * 180) / Math.PI);
+    const { re, im } = polar(round(Math.hypot(s[at], s[at + 1])), (degrees * Math.PI) / 180);
+    s.set([re, im], at);
+  }
+  return { ...network, s };
 }
 
 export const ENDS = ["shorted", "open", "resonant"] as const;

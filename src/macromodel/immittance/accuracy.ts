@@ -1,5 +1,5 @@
 /** How far a form is from the data, in the user's terms: the impedances that it shows, and their real parts. */
-import { abs, complex, sub } from "../../numeric/complex.js";
+import { abs, add, complex, sub } from "../../numeric/complex.js";
 import { argMax, quantile, range } from "../../numeric/grid.js";
 import type { Matrix } from "../../numeric/matrix.js";
 import type { Layout } from "./branches.js";
@@ -20,6 +20,7 @@ const NOISE_REACH = 4;
 
 export interface Reference extends Hybrid {
   readonly layout: Layout;
+  readonly frequencies: Float64Array;
   /** Those of the data at each sample. */
   readonly views: readonly (readonly View[])[];
 }
@@ -76,9 +77,11 @@ export function errorsOf(
         if (!(abs(z) > NOISE_REACH * noise)) return;
         const gap = Number.isFinite(abs(own)) ? sub(own, z) : complex(abs(z));
         const resistance = Math.max(Math.abs(z.re), LEAST_LOSS * abs(z));
+        // Near an open it is the admittance that the noise adds to, and so a larger impedance is moved further by it.
+        const reach = NOISE_REACH * noise * Math.max(1, abs(add(z, gap)) / abs(z));
         // No passive model follows a negative resistance, so that much is the data's own error.
-        const excused = NOISE_REACH * noise + 2 * Math.max(0, -z.re);
-        impedance[k] = Math.max(impedance[k], (abs(gap) - NOISE_REACH * noise) / abs(z));
+        const excused = reach + 2 * Math.max(0, -z.re);
+        impedance[k] = Math.max(impedance[k], (abs(gap) - reach) / abs(z));
         loss[k] = Math.max(loss[k], (Math.abs(gap.re) - excused) / resistance);
         tuned[k] = Math.max(tuned[k], (abs(gap) - excused) / resistance);
       });
@@ -100,3 +103,7 @@ export function accuracyOf({ impedance, loss }: Errors, frequencies: Float64Arra
 /** The worse of the two errors as a multiple of its aim. */
 export const shortfallOf = ({ impedanceError, lossError }: PartAccuracy): number =>
   Math.max(impedanceError / IMPEDANCE_AIM, lossError / LOSS_AIM);
+
+/** The shortfall of a form that has these responses at the data's samples. */
+export const shortfallAt = (reference: Reference, fitted: Matrix): number =>
+  shortfallOf(accuracyOf(errorsOf(reference, fitted), reference.frequencies));

@@ -22,7 +22,7 @@ const DEVIATIONS = 5;
 /** A conductance that changes by less than this power of frequency is a resistor's. A dielectric's grows as the first. */
 const FLAT = 0.25;
 /** An analyser drifts by up to about this many times its noise, which looks like a resistor across the part. */
-const DRIFT = 100;
+export const DRIFT = 100;
 
 /**
  * Fits the imaginary parts by a ω − b / ω. Returns the misfit relative to the values, and whether b is both large

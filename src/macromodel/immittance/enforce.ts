@@ -23,7 +23,8 @@ import {
 } from "../../numeric/matrix.js";
 import { NonnegativeQuadratic } from "../../numeric/nonnegative.js";
 import { diagonalEntry, highPassAt, type Immittance, upperEntries } from "./form.js";
-import type { Problem, Solved } from "./problem.js";
+import type { Problem } from "./problem.js";
+import { isLossless, type Solved } from "./solve.js";
 import { type LossProof, lossParts, proveLoss } from "./proof.js";
 import { stiffen } from "./stiffen.js";
 import { aroundOf, sweepOf, type Violation, violationsOf } from "./violations.js";
@@ -32,17 +33,9 @@ const MOST_ROUNDS = 84;
 /**
  * Cuts settle the cost in a few rounds, and then chase cheap moves that ripple outside the band. So after so many
  * rounds, and then every so many, the search starts afresh from where it is, with such moves this many times dearer.
+ * By trial, on the networks and planes of `npm run validate -- parts`.
  */
-const STAGES = {
-  exact: { first: 60, each: 12 },
-  inexact: { first: 24, each: 12 },
-  large: { first: 6, each: 3 },
-};
-/** A fit with a smaller misfit than this has the data's own poles, and would lose most by starting afresh. */
-const EXACT = 1e-5;
-/** With more branches than this, a round is dear, and gains little. */
-export const MANY_BRANCHES = 8;
-const STIFFENING = 15;
+const RESTARTS = { first: 12, each: 4, stiffening: 3 } as const;
 /** At first, a change of 100 % outside the samples counts as an error of this size at one of them, or as the misfit. */
 const LEAST_STIFFNESS = 1e-3;
 /** Beyond this, a change outside the band would be dearer than one within it. */
@@ -53,6 +46,8 @@ const SPARE_SHARE = 0.01;
 /** It grows by this factor each round, up to the next part of that cost, since by the late ones only ending matters. */
 const SPARE_GROWTH = 1.2;
 const MOST_SHARE = 0.1;
+/** A lift of this cost is far within the aims. */
+const HARMLESS_LIFT = 3e-3;
 /** The dual may leave this part of a cut's rise unmet. It forgets a cut that does not bind once so many are newer. */
 const SLACK = 0.01;
 const MEMORY = 200;
@@ -149,7 +144,7 @@ export interface Enforced {
   readonly proof: LossProof;
 }
 
-/** The last resort: as much of the lift as it takes, within the budget. */
+/** As much of the lift as passivity takes, within the budget. */
 function lifted(form: Immittance, lift: Matrix, omegas: readonly number[], budget: number): Enforced {
   for (let cost = LEAST_SPARE; cost <= budget; cost *= 2) {
     const coefficients = scaled(form.coefficients, 1);
@@ -174,12 +169,13 @@ export async function enforceLoss(
   control: Control,
 ): Promise<Enforced> {
   const budget = Math.sqrt(problem.omegas.length * problem.targets.length);
-  const isLarge = problem.layout.active.length > MANY_BRANCHES;
-  const stages = STAGES[isLarge ? "large" : misfit < EXACT ? "exact" : "inexact"];
   let stiffness = Math.max(LEAST_STIFFNESS, Math.min(1, misfit));
   let [solved, cuts] = [stiffen(problem, fitted, stiffness), new Cuts()];
   const lift = liftOf(problem, solved);
   let [form, cost, omegas] = [solved.form, 0, sweepOf(solved.form.poles)];
+  // With no loss of its own, the form lies on the curved boundary at every frequency, where cuts are slowest.
+  const spared = form.poles.some(isLossless) ? lifted(form, lift, omegas, HARMLESS_LIFT) : undefined;
+  if (spared?.proof.passive) return spared;
   for (let round = 0; round < MOST_ROUNDS && cost <= budget; round++) {
     await checkpoint(control, "Making the impedance passive");
     const growth = SPARE_GROWTH ** round;
@@ -196,17 +192,16 @@ export async function enforceLoss(
       violations = violationsOf(form, omegas, spare);
       if (violations.length === 0) break;
     }
-    if (round >= stages.first && round % stages.each === 0)
-      [solved, cuts] = [
-        stiffen(problem, { ...fitted, form }, (stiffness = Math.min(MOST_STIFFNESS, stiffness * STIFFENING))),
-        new Cuts(),
-      ];
+    if (round >= RESTARTS.first && round % RESTARTS.each === 0) {
+      stiffness = Math.min(MOST_STIFFNESS, stiffness * RESTARTS.stiffening);
+      [solved, cuts] = [stiffen(problem, { ...fitted, form }, stiffness), new Cuts()];
+    }
     const step = cuts.add(
       normalsOf(problem, solved, violations),
       violations.map(({ depth }) => depth),
     );
     form = moved(problem, solved, step);
-    if (round < stages.first) cost = Math.sqrt(dot(step, step));
+    if (round < RESTARTS.first) cost = Math.sqrt(dot(step, step));
   }
   return lifted(form, lift, omegas, budget);
 }

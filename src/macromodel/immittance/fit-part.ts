@@ -9,6 +9,7 @@ import type { FitOptions, NetworkFit } from "../fit/fit.js";
 import { screenData } from "../fit/screen.js";
 import type { Macromodel } from "../model/model.js";
 import { accuracyOf, errorsOf, shortfallOf } from "./accuracy.js";
+import { agreesWithImmittance } from "./agreement.js";
 import { fitForm } from "./fit-form.js";
 import { evaluateImmittance, orderOfImmittance, type PartAccuracy } from "./form.js";
 import { hybridOf } from "./hybrid.js";
@@ -36,7 +37,7 @@ const NOT_OF_PARTS = ["no-low-frequencies", "dc-jump"];
 
 const CAUSES = {
   noise:
-    "More poles gain nothing, so the data is not quite causal or passive there: no circuit can follow it.",
+    "More poles gain nothing. The usual cause is data that is not quite causal or passive, which no circuit can follow.",
   order: "The order reached its limit: raise --max-order, or give more samples.",
   other: "A fit of the impedance itself came no nearer.",
 };
@@ -68,14 +69,15 @@ export async function fitPart(
   });
   const fitted = evaluateImmittance(form, references, frequencies);
   const errors = errorsInS(fitted, data);
+  const band = [frequencies[0], highestFrequency(data)] as const;
+  const rational = { ...poleResidueOf(form, references, errors.maxError), delays: [0], references, band };
+  // Poles and residues that differ from the form would be taken for the model, and the proof is not of them.
+  const passive = proof.passive && agreesWithImmittance(rational, form);
   const model: Macromodel = {
     ports,
-    ...poleResidueOf(form, references, errors.maxError),
-    delays: [0],
-    references,
-    band: [frequencies[0], highestFrequency(data)],
+    ...rational,
     ...errors,
-    passive: proof.passive,
+    passive,
     immittance: { ...form, accuracy },
   };
   const order = orderOfImmittance(form);
@@ -83,13 +85,13 @@ export async function fitPart(
   const warnings = [
     ...screened.warnings.filter(({ code }) => !NOT_OF_PARTS.includes(code)),
     ...missesOf(problem, accuracy, CAUSES[limit]),
-    ...doubtsOf(problem),
+    ...doubtsOf(problem, references[0]),
   ];
   if (model.maxError > (options.tolerance ?? Infinity)) {
     const message = `The largest error is ${formatError(model.maxError)}, above the tolerance of ${formatError(tolerance)}. ${CAUSES[limit]}`;
     warnings.push({ code: "tolerance-missed", message });
   }
-  if (!proof.passive) {
+  if (!passive) {
     const message = "The model is not passive, so a simulation with it may grow without bound.";
     warnings.push({ code: "not-passive", message });
   }

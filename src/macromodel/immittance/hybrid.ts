@@ -15,6 +15,8 @@ export interface Hybrid {
   readonly responses: Matrix;
   /** A row for each such entry, with its rms noise at each sample. */
   readonly noise: Matrix;
+  /** At each sample, the incident waves in a column for each branch, when it alone is given 1. */
+  readonly waves: readonly ComplexMatrix[];
 }
 
 const invert = (a: ComplexMatrix): ComplexMatrix =>
@@ -23,7 +25,7 @@ const invert = (a: ComplexMatrix): ComplexMatrix =>
     tabulateComplex(a.rows, a.rows, (i, j) => complex(i === j ? 1 : 0)),
   );
 
-const squaresOf = ({ rows, cols, pairs }: ComplexMatrix): Matrix =>
+export const squaresOf = ({ rows, cols, pairs }: ComplexMatrix): Matrix =>
   tabulate(rows, cols, (i, j) => pairs[2 * (i * cols + j)] ** 2 + pairs[2 * (i * cols + j) + 1] ** 2);
 
 /** What each branch is given and what it answers, in a row, from the ports' voltages and currents in rows. */
@@ -60,6 +62,7 @@ export function hybridOf(network: Network, branches: readonly Branch[], noise: M
   const result = {
     responses: zeros(entries.length, 2 * frequencies.length),
     noise: zeros(entries.length, frequencies.length),
+    waves: [] as ComplexMatrix[],
   };
   const diagonal = (power: number, sign: number): ComplexMatrix =>
     tabulateComplex(n, n, (i, j) => complex(i === j ? sign * references[i] ** power : 0));
@@ -67,6 +70,7 @@ export function hybridOf(network: Network, branches: readonly Branch[], noise: M
   frequencies.forEach((_, k) => {
     const { givens, answers } = branchStates(branches, statesOf(sampleAt(network, k), references));
     const right = invert(givens);
+    result.waves.push(right);
     const h = multiplyComplex(answers, right);
     const left = multiplyComplex(h, slopes.givens);
     left.pairs.forEach((value, at) => (left.pairs[at] = slopes.answers.pairs[at] - value));

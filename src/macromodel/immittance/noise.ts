@@ -1,6 +1,6 @@
 /** How finely sampled data is known: its scatter from sample to sample, and the digits that it was written with. */
 import type { Network } from "../../network/network.js";
-import { quantile } from "../../numeric/grid.js";
+import { quantile, range } from "../../numeric/grid.js";
 import { dot, type Matrix, row, zeros } from "../../numeric/matrix.js";
 
 /** Differences of this order leave a billionth of a response that is sampled 50 times a decade, and all of its noise. */
@@ -8,6 +8,10 @@ const ORDER = 6;
 /** This quantile of so many differences passes over those near a resonance. */
 const SHARE = 0.3;
 const WINDOW = 36;
+const HOP = WINDOW / 2;
+/** By chance a window's level may be this many times too low, so it is raised towards the median of so many on each side. */
+const CHANCE = 2;
+const NEIGHBOURS = 2;
 /** The rms of complex Gaussian noise over that quantile of its magnitude, by Rayleigh's distribution. */
 const RMS_PER_QUANTILE = (-Math.log(1 - SHARE)) ** -0.5;
 /** Arithmetic leaves this much in any S. */
@@ -54,13 +58,15 @@ export function scatterOf(frequencies: Float64Array, responses: Matrix): Matrix 
     return Math.sqrt(quantile(sizes.subarray(from, to), SHARE));
   };
   for (let e = 0; e < responses.rows; e++) {
-    for (let first = 0; first < frequencies.length; first += WINDOW / 2) {
-      const from = Math.max(0, Math.min(first - (WINDOW / 2 + ORDER) / 2, runs - WINDOW));
-      const levels = axes.map((axis) =>
-        levelOf(axis, row(responses, e), from, Math.min(runs, from + WINDOW)),
-      );
-      row(scatter, e).fill(RMS_PER_QUANTILE * Math.min(...levels), first, first + WINDOW / 2);
-    }
+    const levels = range(Math.ceil(frequencies.length / HOP)).map((w) => {
+      const from = Math.max(0, Math.min(w * HOP - (HOP + ORDER) / 2, runs - WINDOW));
+      const to = Math.min(runs, from + WINDOW);
+      return RMS_PER_QUANTILE * Math.min(...axes.map((axis) => levelOf(axis, row(responses, e), from, to)));
+    });
+    levels.forEach((level, w) => {
+      const usual = quantile(levels.slice(Math.max(0, w - NEIGHBOURS), w + NEIGHBOURS + 1), 0.5);
+      row(scatter, e).fill(Math.max(level, Math.min(usual, CHANCE * level)), w * HOP, (w + 1) * HOP);
+    });
   }
   return scatter;
 }
@@ -85,26 +91,35 @@ function stepOf(numbers: readonly number[]): ((value: number) => number) | undef
   return (value) => 10 ** Math.max(-places, exponentOf(value) - digits);
 }
 
+/** One of the two numbers that a file gives for an entry, and how far the entry moves as that number changes by 1. */
+interface Coordinate {
+  of(re: number, im: number): number;
+  slope(re: number, im: number): number;
+}
+
+const DEGREES: Coordinate = {
+  of: (re, im) => (Math.atan2(im, re) * 180) / Math.PI,
+  slope: (re, im) => (Math.hypot(re, im) * Math.PI) / 180,
+};
+const DECIBELS: Coordinate = {
+  of: (re, im) => 20 * Math.log10(Math.hypot(re, im) || 1),
+  slope: (re, im) => (Math.hypot(re, im) * Math.LN10) / 20,
+};
+const linear = (of: Coordinate["of"]): Coordinate => ({ of, slope: () => 1 });
+const COORDINATES = [linear((re) => re), linear((_, im) => im), linear(Math.hypot), DECIBELS, DEGREES];
+
 /**
- * The rms rounding of an entry of S, from the digits of its real part, magnitude or decibels. A magnitude that stays
- * at 0.99999 for a hundred samples has no scatter, and yet says nothing of the loss.
+ * The rms rounding of an entry of S, from the digits of each coordinate that has few. A magnitude that stays at 0.99999
+ * for a hundred samples has no scatter, and yet says nothing of the loss; nor does an angle of 179.999° of the reactance.
  */
 function roundingOf({ s }: Network): (re: number, im: number) => number {
-  const notations = [
-    { of: (re: number): number => re, slope: (): number => 1 },
-    { of: Math.hypot, slope: (): number => 1 },
-    {
-      of: (re: number, im: number): number => 20 * Math.log10(Math.hypot(re, im) || 1),
-      slope: (re: number, im: number): number => (Math.hypot(re, im) * Math.LN10) / 20,
-    },
-  ];
   const tried = Math.min(NUMBERS_TRIED, s.length / 2);
   const places = Array.from({ length: tried }, (_, k) => 2 * Math.floor((k * s.length) / 2 / tried));
-  for (const { of, slope } of notations) {
+  const rounded = COORDINATES.flatMap(({ of, slope }) => {
     const step = stepOf(places.map((at) => of(s[at], s[at + 1])));
-    if (step) return (re, im) => (step(of(re, im)) * slope(re, im)) / Math.sqrt(12);
-  }
-  return () => 0;
+    return step ? [(re: number, im: number): number => step(of(re, im)) * slope(re, im)] : [];
+  });
+  return (re, im) => Math.sqrt(rounded.reduce((total, step) => total + step(re, im) ** 2, 0) / 12);
 }
 
 /** A row of (re, im) pairs for each entry of S. */

@@ -6,16 +6,9 @@ import { argMax, intervalOf, logspace, quantile, range, sortedDistinct, sum } fr
 import { type Matrix, maxAbs, row } from "../../numeric/matrix.js";
 import { accuracyOf, type Errors, errorsOf, IMPEDANCE_AIM, shortfallOf } from "./accuracy.js";
 import { highPassAt, responsesAt } from "./form.js";
-import {
-  type Misfit,
-  misfitsOf,
-  NO_MISFIT,
-  type Problem,
-  type Samples,
-  selectSamples,
-  solveForm,
-  withSlope,
-} from "./problem.js";
+import { misfitsOf, type Problem, type Samples, selectSamples, withSlope } from "./problem.js";
+import { FREE, type Misfit } from "./restraint.js";
+import { solveForm } from "./solve.js";
 import { relocatePoles } from "./vector-fit.js";
 
 /** The constants of the search, by trial on the files and networks of `npm run validate -- parts`. */
@@ -112,7 +105,7 @@ function totalsOf(misfits: Matrix): Float64Array {
 
 export function tryPoles(problem: Problem, indices: readonly number[], poles: readonly Complex[]): Trial {
   const samples = selectSamples(problem, indices);
-  const { form } = solveForm(problem, samples, poles, NO_MISFIT);
+  const { form } = solveForm(problem, samples, poles, FREE);
   const responses = responsesAt(form, problem.omegas);
   const misfits = misfitsOf(problem, responses);
   const totals = totalsOf(misfits);

@@ -1,16 +1,15 @@
 /** A part's data, arranged for least squares: what is fitted, what is fixed, and what each error counts for. */
 import type { Network } from "../../network/network.js";
 import { abs, type Complex, complex } from "../../numeric/complex.js";
-import { orderOf } from "../../numeric/fractions.js";
 import { range } from "../../numeric/grid.js";
-import { type Matrix, row, zeros } from "../../numeric/matrix.js";
+import { type Matrix, row, tabulate, zeros } from "../../numeric/matrix.js";
 import { LEAST_LOSS, LEAST_TRANSFER, type Reference } from "./accuracy.js";
 import type { Layout } from "./branches.js";
-import { diagonalEntry, highPassAt, type Immittance, LEAST, upperEntries } from "./form.js";
+import { diagonalEntry, LEAST, upperEntries } from "./form.js";
 import { type Hybrid, hybridOf } from "./hybrid.js";
 import { lossParts } from "./proof.js";
-import { type Solution, solveTargets, type Target } from "./vector-fit.js";
-import { benchesOf, readingsAt, type View, viewOf } from "./views.js";
+import type { Target } from "./vector-fit.js";
+import { benchesOf, gainOf, readingsAt, type View, viewsOf } from "./views.js";
 
 export interface EntryTarget extends Target {
   /** Its place among the entries on or above the diagonal. */
@@ -25,7 +24,6 @@ export interface Samples {
 }
 
 export interface Problem extends Samples, Reference {
-  readonly frequencies: Float64Array;
   /** H(0) of each entry where that is fixed, and otherwise 0. */
   readonly fixed: Float64Array;
   /** Whether `fixed` is the data's own 0 Hz sample. */
@@ -38,7 +36,8 @@ export interface Problem extends Samples, Reference {
  */
 const FAR = 1e7;
 /** The places from the end of the basis of the constant and of that term. */
-const [CONSTANT, SLOPE] = [1, 2];
+export const CONSTANT = 1;
+const SLOPE = 2;
 /** An error in the loss weighs as a third of the same relative error in the whole, as their aims do. */
 const LOSS_LEEWAY = 3;
 /** Once noise is more than this part of a number, errors are weighed against the noise instead. */
@@ -48,22 +47,29 @@ const NOISE_SHARE = 3e-3;
  * The data's views at each sample. And for each branch there, as pairs: the error in its own entry of H that would
  * change some view by 100 %, and that which would so change some view's loss.
  */
-function survey(layout: Layout, { responses, noise }: Hybrid): { views: View[][]; scales: Matrix } {
+function survey(
+  layout: Layout,
+  { responses, waves }: Hybrid,
+  noise: Matrix,
+): { views: View[][]; scales: Matrix } {
+  const n = layout.branches.length;
   const benches = benchesOf(layout);
-  const scales = zeros(layout.branches.length, responses.cols);
+  const scales = zeros(n, responses.cols);
   scales.data.fill(Infinity);
-  const views = range(noise.cols).map((k) =>
-    readingsAt(layout, benches, responses, k).map((reading) => {
+  const views = range(noise.cols).map((k) => {
+    const readings = readingsAt(layout, benches, responses, k);
+    for (const reading of readings) {
       const size = abs(reading.value);
       const loss = Math.min(size, Math.max(LOSS_LEEWAY * Math.abs(reading.value.re), LEAST_LOSS * size));
       layout.active.forEach((m, j) => {
-        const at = m * scales.cols + 2 * k;
-        if (size / reading.gains[j] < scales.data[at]) scales.data[at] = size / reading.gains[j];
-        if (loss / reading.gains[j] < scales.data[at + 1]) scales.data[at + 1] = loss / reading.gains[j];
+        const [at, gain] = [m * scales.cols + 2 * k, gainOf(reading, j)];
+        if (size / gain < scales.data[at]) scales.data[at] = size / gain;
+        if (loss / gain < scales.data[at + 1]) scales.data[at + 1] = loss / gain;
       });
-      return viewOf(layout, reading, noise, k);
-    }),
-  );
+    }
+    const variances = tabulate(n, n, (i, j) => noise.data[(i * n + j) * noise.cols + k] ** 2);
+    return viewsOf(layout, readings, waves[k], variances);
+  });
   return { views, scales };
 }
 
@@ -97,13 +103,13 @@ export function makeProblem(network: Network, noise: Matrix, layout: Layout, dc?
   const { branches, active, asymptotes } = layout;
   const { frequencies } = network;
   const hybrid = hybridOf(network, branches, noise);
-  // What stands for an open or a short is not to be fitted away, nor counted as an error.
+  // What stands for an open or a short is not to be fitted away.
   branches.forEach(({ kind }, m) => {
     const levels = row(hybrid.noise, diagonalEntry(branches.length, m));
     levels.forEach((level, k) => (levels[k] = Math.hypot(level, LEAST[kind])));
   });
-  const { views, scales } = survey(layout, hybrid);
-  const reference = { ...hybrid, layout, views };
+  const { views, scales } = survey(layout, hybrid, noise);
+  const reference = { ...hybrid, layout, frequencies, views };
   const fixed = new Float64Array(hybrid.responses.rows);
   const targets = upperEntries(branches.length).flatMap(([i, j], entry): EntryTarget[] => {
     const isActive = active.includes(i) && active.includes(j);
@@ -123,13 +129,16 @@ export function makeProblem(network: Network, noise: Matrix, layout: Layout, dc?
     ];
   });
   const omegas = frequencies.map((f) => 2 * Math.PI * f);
-  return { ...reference, frequencies, omegas, targets, fixed, hasDc: dc !== undefined };
+  return { ...reference, omegas, targets, fixed, hasDc: dc !== undefined };
 }
 
 /** The samples with these indices, which must rise and include both ends. */
 export function selectSamples({ omegas, targets }: Samples, indices: readonly number[]): Samples {
-  const pick = (pairs: Float64Array): Float64Array =>
-    Float64Array.from({ length: 2 * indices.length }, (_, at) => pairs[2 * indices[at >> 1] + (at % 2)]);
+  const pick = (pairs: Float64Array): Float64Array => {
+    const picked = new Float64Array(2 * indices.length);
+    for (let at = 0; at < picked.length; at++) picked[at] = pairs[2 * indices[at >> 1] + (at % 2)];
+    return picked;
+  };
   return {
     omegas: Float64Array.from(indices, (k) => omegas[k]),
     targets: targets.map((target) => ({
@@ -146,90 +155,7 @@ export const withSlope = (poles: readonly Complex[], { omegas }: Samples): Compl
   complex(-FAR * omegas[omegas.length - 1]),
 ];
 
-/** The rms weighted misfit of all the samples, and of those at the foot of the sweep. */
-export interface Misfit {
-  readonly misfit: number;
-  readonly footMisfit: number;
-}
-
-export const NO_MISFIT: Misfit = { misfit: 0, footMisfit: 0 };
-
-/**
- * A departure of 100 % from what is expected outside the band costs this many times the misfit: the better the samples
- * are fitted, the further the model is trusted. DC is what a user checks first, so below the band it costs more.
- */
-const RESTRAINT = { below: 2, above: 0.1, least: 1e-9 };
-
-/** Frequencies below the band as parts of its foot, and above it as multiples of its top. */
-const BELOW = [1e-3, 1e-2, 1e-1];
-const ABOVE = [2, 5, 20, 100, 1e3];
-
-/**
- * The samples, and some made-up ones that restrain the fit. Below the band they continue the lowest
- * sample's resistance and its inductance or capacitance. Above it they oppose growth faster than s.
- */
-function restrain({ omegas, targets }: Samples, { misfit, footMisfit }: Misfit, hasDc: boolean): Samples {
-  const [low, high] = [RESTRAINT.below * Math.min(misfit, footMisfit), RESTRAINT.above * misfit].map((cost) =>
-    Math.max(RESTRAINT.least, Math.min(1, cost) * Math.sqrt(omegas.length)),
-  );
-  const below = hasDc ? [] : BELOW;
-  const top = 2 * omegas.length - 2;
-  const extend = (target: EntryTarget): EntryTarget => {
-    const { values, weights, without } = target;
-    const isFixed = without.includes(CONSTANT);
-    const first = low * Math.min(weights[0], weights[1]);
-    const last = high * Math.min(weights[top], weights[top + 1]);
-    const more = {
-      values: [
-        ...below.flatMap((part) => [isFixed ? 0 : values[0], values[1] * part]),
-        ...ABOVE.flatMap(() => [0, 0]),
-      ],
-      weights: [
-        ...below.flatMap((part) => [
-          isFixed ? first / part : low * weights[0],
-          isFixed ? first / part : first,
-        ]),
-        ...ABOVE.flatMap((multiple) => [last / multiple, last / multiple]),
-      ],
-    };
-    return {
-      ...target,
-      values: Float64Array.from([...values, ...more.values]),
-      weights: Float64Array.from([...weights, ...more.weights]),
-    };
-  };
-  const outside = [
-    ...below.map((part) => part * omegas[0]),
-    ...ABOVE.map((times) => times * omegas[top / 2]),
-  ];
-  return { omegas: Float64Array.from([...omegas, ...outside]), targets: targets.map(extend) };
-}
-
-export interface Solved {
-  readonly form: Immittance;
-  /** One for each target. */
-  readonly solutions: readonly Solution[];
-}
-
-/** The form with these poles that is nearest to some of a problem's samples. */
-export function solveForm(
-  problem: Problem,
-  samples: Samples,
-  free: readonly Complex[],
-  expected: Misfit,
-): Solved {
-  const poles = withSlope(free, problem);
-  const { omegas, targets } = restrain(samples, expected, problem.hasDc);
-  const basis = highPassAt(poles, omegas);
-  const coefficients = zeros(orderOf(poles) + 1, problem.fixed.length);
-  row(coefficients, orderOf(poles)).set(problem.fixed);
-  const solutions = targets.map((target) => {
-    const [solution] = solveTargets(basis, [target]);
-    solution.functions.forEach((f, c) => (row(coefficients, f)[target.entry] = solution.coefficients[c]));
-    return solution;
-  });
-  return { form: { branches: problem.layout.branches, poles, coefficients }, solutions };
-}
+export const withoutSlope = (poles: readonly Complex[]): Complex[] => poles.slice(0, -1);
 
 /** The weighted squared misfit at each of a problem's samples, of each target in a row. */
 export function misfitsOf({ targets, fixed, omegas }: Problem, fitted: Matrix): Matrix {

@@ -2,9 +2,10 @@
 import { abs } from "../../numeric/complex.js";
 import { extent, logspace } from "../../numeric/grid.js";
 import { multiply, row, zeros } from "../../numeric/matrix.js";
-import { triangularise } from "../../numeric/qr.js";
 import { diagonalEntry, highPassAt, LEAST, upperEntries } from "./form.js";
-import type { Problem, Solved } from "./problem.js";
+import type { Problem } from "./problem.js";
+import { triangularise } from "./qr.js";
+import type { Solved } from "./solve.js";
 
 /** The points are so many a decade, to this factor beyond the poles, and one at each resonance. */
 const PER_DECADE = 3;

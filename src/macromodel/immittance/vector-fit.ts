@@ -7,8 +7,8 @@ import type { Complex } from "../../numeric/complex.js";
 import { solveLower } from "../../numeric/factor.js";
 import { fractionsAt, orderOf, zerosOf } from "../../numeric/fractions.js";
 import { range } from "../../numeric/grid.js";
-import { column, dot, type Matrix, maxAbs, row, rowRange, zeros } from "../../numeric/matrix.js";
-import { triangularise } from "../../numeric/qr.js";
+import { column, type Matrix, maxAbs, row, rowRange, zeros } from "../../numeric/matrix.js";
+import { type Column, reduceWeighted, triangularise } from "./qr.js";
 
 /** A response to be fitted. */
 export interface Target {
@@ -28,19 +28,8 @@ export interface Solution {
   readonly factor: Matrix;
 }
 
-/** As a part of a column's length. It settles what the data leaves open, and is too small to bend the rest. */
-const RIDGE = 1e-14;
-
-/** The weighted functions as rows, each with a ridge in a place of its own, and `spare` empty rows after them. */
-function weigh(basis: Matrix, functions: readonly number[], weights: Float64Array, spare: number): Matrix {
-  const columns = zeros(functions.length + spare, basis.cols + functions.length + spare);
-  functions.forEach((f, c) => {
-    const [from, to] = [row(basis, f), row(columns, c)];
-    for (let i = 0; i < from.length; i++) to[i] = from[i] * weights[i];
-    to[basis.cols + c] = RIDGE * Math.sqrt(dot(to, to)) || 1;
-  });
-  return columns;
-}
+const columnsOf = (basis: Matrix, functions: readonly number[]): Column[] =>
+  functions.map((f) => ({ values: row(basis, f), hasRidge: true }));
 
 const functionsOf = (basis: Matrix, { without }: Target): number[] =>
   range(basis.rows).filter((f) => !without.includes(basis.rows - f));
@@ -49,11 +38,8 @@ const functionsOf = (basis: Matrix, { without }: Target): number[] =>
 export function solveTargets(basis: Matrix, targets: readonly Target[]): Solution[] {
   const functions = functionsOf(basis, targets[0]);
   const count = functions.length;
-  const columns = weigh(basis, functions, targets[0].weights, targets.length);
-  targets.forEach(({ values, weights }, t) =>
-    row(columns, count + t).set(values.map((v, i) => v * weights[i])),
-  );
-  const reduced = triangularise(columns, count);
+  const sides = targets.map(({ values }) => ({ values, hasRidge: false }));
+  const reduced = reduceWeighted([...columnsOf(basis, functions), ...sides], targets[0].weights, count);
   const factor = rowRange(reduced, 0, count);
   return targets.map((_, t) => ({
     functions,
@@ -66,17 +52,13 @@ export function solveTargets(basis: Matrix, targets: readonly Target[]): Solutio
 function misfitOfWeight(basis: Matrix, fractions: Matrix, target: Target): Matrix {
   const { values, weights } = target;
   const functions = functionsOf(basis, target);
-  const columns = weigh(basis, functions, weights, fractions.rows);
-  for (let f = 0; f < fractions.rows; f++) {
-    const [from, to] = [row(fractions, f), row(columns, functions.length + f)];
-    for (let i = 0; i < from.length; i += 2) {
-      to[i] = (from[i] * values[i] - from[i + 1] * values[i + 1]) * weights[i];
-      to[i + 1] = (from[i] * values[i + 1] + from[i + 1] * values[i]) * weights[i + 1];
-    }
-    // Where the data needs fewer poles than there are, this leaves the spare ones where they stand.
-    if (f < fractions.rows - 1) to[basis.cols + functions.length + f] = RIDGE * Math.sqrt(dot(to, to));
-  }
-  const reduced = triangularise(columns);
+  // Where the data needs fewer poles than there are, the ridge leaves the spare ones where they stand.
+  const products = range(fractions.rows).map((f) => ({
+    values: row(fractions, f),
+    times: values,
+    hasRidge: f < fractions.rows - 1,
+  }));
+  const reduced = reduceWeighted([...columnsOf(basis, functions), ...products], weights);
   const triangle = zeros(fractions.rows);
   for (let f = 0; f < fractions.rows; f++)
     row(triangle, f).set(row(reduced, functions.length + f).subarray(functions.length));

@@ -3,11 +3,16 @@
  * open to shorted or the reverse, and with all open and all shorted. So is each port, with the others open and shorted.
  */
 import { type Complex, complex, div } from "../../numeric/complex.js";
-import { type ComplexMatrix, solveComplex, tabulateComplex } from "../../numeric/complex-matrix.js";
-import { type Matrix, row, zeros } from "../../numeric/matrix.js";
+import {
+  type ComplexMatrix,
+  multiplyComplex,
+  solveComplex,
+  tabulateComplex,
+} from "../../numeric/complex-matrix.js";
+import { type Matrix, multiply, row, zeros } from "../../numeric/matrix.js";
 import type { Layout } from "./branches.js";
-import { diagonalEntry, pathOf } from "./form.js";
-import { matrixAt } from "./hybrid.js";
+import { LEAST, pathOf } from "./form.js";
+import { matrixAt, squaresOf } from "./hybrid.js";
 
 /** A way to end the active branches: some trade what they are given for what they answer. */
 export interface Bench {
@@ -51,8 +56,8 @@ export function benchesOf({ branches, active }: Layout): Bench[] {
 export interface Reading {
   readonly value: Complex;
   readonly isImpedance: boolean;
-  /** |x|², where x is what H is given meanwhile. An error E in H changes the value by ± the sum of xⱼ Eⱼₖ xₖ. */
-  readonly gains: Float64Array;
+  /** What the active branches are given meanwhile, x, as (re, im) pairs. An error E in H changes the value by ± Σ xⱼ Eⱼₖ xₖ. */
+  readonly givens: Float64Array;
 }
 
 function read(h: ComplexMatrix, { traded, probes, isImpedance }: Bench): Reading[] {
@@ -60,11 +65,12 @@ function read(h: ComplexMatrix, { traded, probes, isImpedance }: Bench): Reading
   const givens = h.pairs.slice();
   for (let i = 0; i < n; i++) if (!traded[i]) givens.fill(0, 2 * i * n, 2 * (i + 1) * n)[2 * i * (n + 1)] = 1;
   const x = traded.includes(true) ? solveComplex({ ...h, pairs: givens }, probes).pairs : probes.pairs;
-  const gains = zeros(count, n);
+  const columns = zeros(count, 2 * n);
   return isImpedance.map((kind, c) => {
     let [re, im] = [0, 0];
     for (let i = 0, at = 2 * c; i < n; i++, at += 2 * count) {
-      gains.data[c * n + i] = x[at] ** 2 + x[at + 1] ** 2;
+      columns.data[2 * (c * n + i)] = x[at];
+      columns.data[2 * (c * n + i) + 1] = x[at + 1];
       const weight = probes.pairs[at];
       if (weight !== 0 && traded[i]) [re, im] = [re + weight * x[at], im + weight * x[at + 1]];
       if (weight === 0 || traded[i]) continue;
@@ -73,7 +79,7 @@ function read(h: ComplexMatrix, { traded, probes, isImpedance }: Bench): Reading
         im += weight * (h.pairs[j] * x[k + 1] + h.pairs[j + 1] * x[k]);
       }
     }
-    return { value: complex(re, im), isImpedance: kind, gains: row(gains, c) };
+    return { value: complex(re, im), isImpedance: kind, givens: row(columns, c) };
   });
 }
 
@@ -97,16 +103,35 @@ export interface View {
   readonly noise: number;
 }
 
-/** @param noise - Of each entry of H on or above the diagonal, in a row, at each sample. */
-export function viewOf({ branches, active }: Layout, reading: Reading, noise: Matrix, k: number): View {
-  const { value, isImpedance, gains } = reading;
-  let variance = 0;
-  for (let a = 0; a < active.length; a++) {
-    const first = diagonalEntry(branches.length, active[a]) - active[a];
-    for (let b = a; b < active.length && gains[a] !== 0; b++)
-      variance +=
-        (a === b ? 1 : 2) * gains[a] * gains[b] * noise.data[(first + active[b]) * noise.cols + k] ** 2;
-  }
-  const level = Math.sqrt(variance);
-  return { z: impedanceOf(reading), noise: isImpedance ? level : level / (value.re ** 2 + value.im ** 2) };
+/** |x|² of one active branch. */
+export const gainOf = ({ givens }: Reading, j: number): number => givens[2 * j] ** 2 + givens[2 * j + 1] ** 2;
+
+/**
+ * With incident waves a, an error E in S changes a reading by ± 2 aᵀ E a. The noise is taken from S directly, since
+ * that of H is correlated: where a view is the small difference of H's entries, their noise cancels too.
+ * @param waves - As `Hybrid` has them, at the readings' sample.
+ * @param variances - Of the entries of S there.
+ */
+export function viewsOf(
+  { branches, active }: Layout,
+  readings: readonly Reading[],
+  waves: ComplexMatrix,
+  variances: Matrix,
+): View[] {
+  const givens = tabulateComplex(branches.length, readings.length, () => complex(0));
+  readings.forEach((reading, v) =>
+    active.forEach((m, j) =>
+      givens.pairs.set(reading.givens.subarray(2 * j, 2 * j + 2), 2 * (m * givens.cols + v)),
+    ),
+  );
+  const powers = squaresOf(multiplyComplex(waves, givens));
+  const spread = multiply(variances, powers).data;
+  return readings.map((reading, v) => {
+    let variance = 0;
+    for (let at = v; at < spread.length; at += powers.cols) variance += 4 * powers.data[at] * spread[at];
+    // What stands for an open or a short is not to be counted as an error.
+    active.forEach((m, j) => (variance += (gainOf(reading, j) * LEAST[branches[m].kind]) ** 2));
+    const [level, { re, im }] = [Math.sqrt(variance), reading.value];
+    return { z: impedanceOf(reading), noise: reading.isImpedance ? level : level / (re * re + im * im) };
+  });
 }

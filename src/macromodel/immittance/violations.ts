@@ -9,7 +9,7 @@ import { dominating, exceeds, lossParts, ROUNDING } from "./proof.js";
 /** The sweep has so many points a decade, to this factor beyond the poles, and these at so many widths from each. */
 const PER_DECADE = 8;
 const BEYOND = 1e4;
-const WIDTHS = [0, 0.3, 0.6, 1, 1.6, 2.5, 4, 8, 16, 40, 100, 300, 1e3, 1e4];
+const WIDTHS = [0, 0.3, 0.6, 1, 1.6, 2.5, 4, 8, 16, 40, 100, 300, 1e3, 1e4, 1e5, 1e6, 1e7];
 /** The loss is to clear the rounding that the proof allows for by this factor. */
 const CLEARANCE = 8;
 /** A round takes the bottoms of no more dips than this, the deepest first, and as many other points. */

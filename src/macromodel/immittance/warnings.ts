@@ -2,7 +2,7 @@
 import type { Warning } from "../../common/errors.js";
 import { formatNumber, formatQuantity } from "../../common/text.js";
 import { abs } from "../../numeric/complex.js";
-import { range } from "../../numeric/grid.js";
+import { quantile, range } from "../../numeric/grid.js";
 import { IMPEDANCE_AIM, LEAST_LOSS, LOSS_AIM } from "./accuracy.js";
 import { LEAST, type PartAccuracy } from "./form.js";
 import type { Problem } from "./problem.js";
@@ -14,6 +14,8 @@ const SHARE = 0.1;
 
 const percent = (fraction: number): string => `${formatNumber(100 * fraction, 2)} %`;
 const hertz = (frequency: number): string => formatQuantity(frequency, "Hz", 3);
+const between = (frequencies: Float64Array, samples: readonly number[]): string =>
+  `between ${hertz(frequencies[samples[0]])} and ${hertz(frequencies[samples[samples.length - 1]])}`;
 const lossName = ({ layout }: Problem): string => (layout.active.length > 1 ? "the resistance" : "ESR");
 
 /** @param cause - A sentence on why the model is no nearer. */
@@ -31,7 +33,7 @@ export function missesOf(problem: Problem, accuracy: PartAccuracy, cause: string
 }
 
 /** Where the data's loss is noise, or negative, so that the model's is a guess however well it fits. */
-export function doubtsOf(problem: Problem): Warning[] {
+function lossDoubts(problem: Problem): Warning[] {
   const { frequencies, views } = problem;
   const isLost = ({ z, noise }: View): boolean =>
     noise >
@@ -45,7 +47,7 @@ export function doubtsOf(problem: Problem): Warning[] {
     .map((v) => range(views.length).filter((k) => isLost(views[k][v])))
     .reduce((a, b) => (b.length < a.length ? b : a), range(views[0].length > 0 ? views.length : 0));
   if (lost.length <= SHARE * views.length) return [];
-  const where = `${percent(lost.length / views.length)} of the samples, between ${hertz(frequencies[lost[0]])} and ${hertz(frequencies[lost[lost.length - 1]])}`;
+  const where = `${percent(lost.length / views.length)} of the samples, ${between(frequencies, lost)}`;
   return [
     {
       code: "loss-unresolved",
@@ -53,3 +55,42 @@ export function doubtsOf(problem: Problem): Warning[] {
     },
   ];
 }
+
+/** Noise of this part of an impedance may leave the model outside its aim there. The next share of the samples gets a remark. */
+const BLURRED = 0.03;
+const BLURRED_SHARE = 0.03;
+
+/** The least impedance (sign 1) or admittance (−1) that a view's noise would resolve; 0 if it resolves the view itself. */
+function hiddenBy({ z, noise }: View, reference: number, sign: number): number {
+  const size = abs(z);
+  return (size / reference) ** sign < 1 && noise > BLURRED * size
+    ? (noise / size / BLURRED) * size ** sign
+    : 0;
+}
+
+/** Where some end shows an impedance so near a short or an open that S does not resolve it. */
+function impedanceDoubts({ frequencies, views }: Problem, reference: number): Warning[] {
+  const sides = [1, -1].flatMap((sign) => {
+    const limits = views.map((own) => Math.max(...own.map((view) => hiddenBy(view, reference, sign))));
+    const lost = range(views.length).filter((k) => limits[k] > 0);
+    if (lost.length <= BLURRED_SHARE * views.length) return [];
+    const limit = formatQuantity(
+      quantile(
+        lost.map((k) => limits[k]),
+        0.5,
+      ) ** sign,
+      "ohm",
+      1,
+    );
+    return [`${sign > 0 ? "below" : "above"} about ${limit}, ${between(frequencies, lost)}`];
+  });
+  if (sides.length === 0) return [];
+  const message = `With some ends the part is too near a short or an open to be resolved: ${sides.join(", and ")}. There the model may be off by more than it reports. Data with more digits or less noise may help.`;
+  return [{ code: "impedance-unresolved", message }];
+}
+
+/** What the data cannot show, for a reference in ohms. */
+export const doubtsOf = (problem: Problem, reference: number): Warning[] => [
+  ...lossDoubts(problem),
+  ...impedanceDoubts(problem, reference),
+];
