@@ -6,6 +6,12 @@ import { readFileSync } from "node:fs";
 
 export const CHECKED_WASM = "--disable-wasm-trap-handler";
 
+/** Each memory reserves all that it may ever need, so the first would starve the rest. None gets more than one of so many shares. */
+const SHARES = 8;
+/** In bytes, and the most pages that a memory can have. */
+const PAGE = 65536;
+const MOST_PAGES = 65536;
+
 /** The cap in bytes, where the system tells it. */
 export function addressSpace(): number {
   try {
@@ -34,7 +40,8 @@ export async function restart(): Promise<void> {
     ...process.env,
     NODE_OPTIONS: `${process.env.NODE_OPTIONS ?? ""} ${CHECKED_WASM}`,
   };
-  const child = spawn(process.execPath, [...process.execArgv, ...process.argv.slice(1)], {
+  const share = `--wasm-max-mem-pages=${Math.min(MOST_PAGES, Math.floor(addressSpace() / SHARES / PAGE))}`;
+  const child = spawn(process.execPath, [share, ...process.execArgv, ...process.argv.slice(1)], {
     env,
     stdio: "inherit",
   });

@@ -50,6 +50,12 @@ describe.skipIf(!existsSync("/dev/full"))("on Linux", () => {
     );
     expect(stdout, stderr).toMatch(/2 ports[^]*status 2/);
   });
+
+  test("a wide cross-section has room there beside the other solvers", () => {
+    const at = scratch({ "bus.json": stripline({ length: "50 mm", count: 64 }).text });
+    const { status, stderr } = shell("ulimit -v 4000000; nutl rlgc bus.json > out", at);
+    expect(status, stderr).toBe(0);
+  });
 });
 
 test("ports squared times frequencies is bounded, before any work", async () => {
