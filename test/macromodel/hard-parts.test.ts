@@ -44,10 +44,11 @@ const BULK: Circuit = {
 };
 
 test("a part that is near a short at every frequency keeps its exact form, and its poles and residues agree", async () => {
-  const { model, passive } = await fit(networkOf(BULK, SWEEP));
-  expect(passive).toBe(true);
-  expect(errorOf(model, closedForm(BULK))).toBeLessThan(4e-5);
-  expect(errorOf({ ...model, immittance: undefined }, closedForm(BULK))).toBeLessThan(4e-5);
+  const circuit = randomCircuit(124, 1);
+  const { model, measure, passive } = await fit(networkOf(circuit, SWEEP));
+  expect([measure, passive]).toEqual(["impedance", true]);
+  expect(errorOf(model, closedForm(circuit))).toBeLessThan(4e-5);
+  expect(errorOf({ ...model, immittance: undefined }, closedForm(circuit))).toBeLessThan(4e-5);
 });
 
 describe("six digits", () => {

@@ -1,16 +1,16 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { evaluateModel, fit, formatModel, formatSubcircuit, type Network } from "../../src/index.js";
-import { type Immittance, responsesAt } from "../../src/macromodel/immittance/form.js";
+import { highPassAt, type Immittance, responsesAt } from "../../src/macromodel/immittance/form.js";
 import { noiseOf } from "../../src/macromodel/immittance/noise.js";
-import { proveImmittance } from "../../src/macromodel/immittance/proof.js";
+import { expandAround, proveImmittance } from "../../src/macromodel/immittance/proof.js";
 import { isPart } from "../../src/macromodel/immittance/recognise.js";
 import { impedanceAt } from "../../src/network/impedance.js";
 import { emptyNetwork, renormalise } from "../../src/network/network.js";
 import { abs, add, type Complex, complex, div, sub } from "../../src/numeric/complex.js";
 import { largestDistance } from "../../src/numeric/complex-matrix.js";
-import { linspace, logspace, quantile } from "../../src/numeric/grid.js";
-import { fromRows, maxAbs } from "../../src/numeric/matrix.js";
+import { linspace, logspace, quantile, range, sum } from "../../src/numeric/grid.js";
+import { fromRows, maxAbs, row } from "../../src/numeric/matrix.js";
 import { drawNormal, seededRandom } from "../../src/numeric/random.js";
 import { type Circuit, type Element, impedanceOf, networkOf, randomCircuit } from "../cases/rlc-networks.js";
 import { codesOf, failureOf, scratch } from "../support/environment.js";
@@ -133,6 +133,22 @@ describe("the proof", () => {
   test("tells a narrow dip that stays above zero from one that does not", () => {
     expect([0.999, 1.001].map((dip) => proveImmittance(dipped(dip)))).toEqual([true, false]);
     expect(proveImmittance({ ...dipped(0.5), poles: [complex(1, 1e6)] })).toBe(false);
+  });
+
+  test("bounds what its polynomials leave out, and not by much", () => {
+    const [poles, centre, half] = [[complex(-1), complex(-0.3, 2)], 1, 0.2];
+    const { series, rests } = expandAround(poles, centre, half);
+    const terms = series.rows / 2;
+    const gaps = range(3).map((f) =>
+      linspace(-1, 1, 41).map((t) => {
+        const exact = row(highPassAt(poles, [centre + half * t]), f);
+        const sumFrom = (first: number): number =>
+          sum(range(terms).map((n) => row(series, first + n)[f] * t ** n));
+        return Math.hypot(sumFrom(0) - exact[0], sumFrom(terms) - exact[1]) / rests.data[f];
+      }),
+    );
+    expect(Math.max(...gaps.map(maxAbs))).toBeLessThan(1);
+    expect(Math.min(...gaps.map(maxAbs))).toBeGreaterThan(0.8);
   });
 
   test("agrees with a dense sweep of the loss between an impedance and an admittance", () => {

@@ -37,7 +37,7 @@ const NOT_OF_PARTS = ["no-low-frequencies", "dc-jump"];
 
 const CAUSES = {
   noise:
-    "More poles gain nothing. The usual cause is data that is not quite causal or passive, which no circuit can follow.",
+    "More poles gain nothing. The usual cause is data that is not quite causal or passive, which no circuit can follow. If the part is not used there, cut the band with --from or --to.",
   order: "The order reached its limit: raise --max-order, or give more samples.",
   other: "A fit of the impedance itself came no nearer.",
 };

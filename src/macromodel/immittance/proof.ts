@@ -118,7 +118,7 @@ function expandAll(poles: readonly Complex[], expandOne: (pole: Complex) => [Com
   return { series, rests };
 }
 
-function expandAround(poles: readonly Complex[], centre: number, half: number): Expansion {
+export function expandAround(poles: readonly Complex[], centre: number, half: number): Expansion {
   return expandAll(poles, (pole) => {
     const d = complex(-pole.re, centre - pole.im);
     const ratio = div(complex(0, -half), d);
