@@ -12,7 +12,7 @@ const flagsOf = (command) => command.options.map(({ long }) => long);
 const flagsIn = (text) => text.match(/(?<=^|[\s"(])--[a-z][a-z-]*/g) ?? [];
 /** These are for other programs, or for a style sheet. */
 const FOREIGN = {
-  flags: ["--disable-wasm-trap-handler", "--optimize-for-size", "--interrupt-budget"],
+  flags: ["--disable-wasm-trap-handler", "--optimize-for-size", "--interrupt-budget", "--wasm-max-mem-pages"],
   files: /slurm\.ts|report.(page|client)\.ts/,
 };
 
