@@ -122,7 +122,7 @@ C_comp 1p NA NA
       await eye(pair, { ...options, ...direct }),
     ];
     expect(found).toMatchObject({ engine: "direct", method: "transient", worstCaseHeight: null });
-    expect(Math.abs(found.height - simulated.height)).toBeLessThan(8e-4);
+    expect(Math.abs(found.height - simulated.height)).toBeLessThan(3e-4);
     expect(Math.abs(found.width - simulated.width) * 1e12).toBeLessThan(3);
   });
 
@@ -148,7 +148,7 @@ describe("a receiver's thresholds", () => {
     expect(result.edges.rising).toMatchObject({ flightTime: near(3.1e-9), minFlightTime: near(2.8e-9) });
     expect(result.edges.falling).toMatchObject({ flightTime: near(3.2e-9), minFlightTime: near(2.9e-9) });
     expect(result).toMatchObject({ flightTime: near(3.2e-9), minFlightTime: near(2.8e-9), nonMonotonic: 0 });
-    expect(Math.abs(result.overshootMargin - 0.2)).toBeLessThan(1e-3);
+    expect(Math.abs(result.overshootMargin - 0.2)).toBeLessThan(5e-4);
     expect(Math.abs(result.ringbackMargin - 0.6)).toBeLessThan(1e-3);
   });
 
@@ -156,8 +156,8 @@ describe("a receiver's thresholds", () => {
     // The far end goes to 3, 1.5 and 2.25 V; and falling to −1 and 0.5 V.
     const result = await step(lineTo(1e10, idealSegment(150, 1e-9)), ideal());
     expect(Math.abs(result.overshootMargin + 0.8)).toBeLessThan(3e-3);
-    expect(Math.abs(result.edges.rising.ringbackMargin - 0.3)).toBeLessThan(4e-3);
-    expect(Math.abs(result.ringbackMargin - 0.1)).toBeLessThan(4e-3);
+    expect(Math.abs(result.edges.rising.ringbackMargin - 0.3)).toBeLessThan(2e-3);
+    expect(Math.abs(result.ringbackMargin - 0.1)).toBeLessThan(2e-3);
   });
 
   const measured = (volts, thresholds) => {

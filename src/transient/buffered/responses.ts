@@ -30,6 +30,8 @@ export interface ResponseRequest {
 
 /** The most that a broken line departs from a unit step. The errors of many edges and lanes add up to a few times this. */
 const TOLERANCE = 4e-4;
+/** A run of up to so many steps can afford the corners of a finer one. */
+const SHORT_RUN = { steps: 2 ** 13, tolerance: 1e-4 };
 /** Every sample is taken for at least so many round trips and steps, and at most so many steps. */
 const FINE = { roundTrips: 3, least: 256, most: 2 ** 16 };
 /** Each later stage lasts so many times longer, in so many samples. */
@@ -97,12 +99,13 @@ function samplesOf(
 
 /** For each source, the response at each probe. */
 export async function stepResponses(linear: Simulator, request: ResponseRequest): Promise<StepResponse[][]> {
+  const tolerance = request.stop / request.step <= SHORT_RUN.steps ? SHORT_RUN.tolerance : TOLERANCE;
   const columns: StepResponse[][] = [];
   for (const source of request.sources) {
     const stages = await stagesOf(linear, request, source);
     columns.push(
       range(request.probes.length).map((probe) => {
-        const { x, y } = thinned(samplesOf(stages, probe, request.step), TOLERANCE);
+        const { x, y } = thinned(samplesOf(stages, probe, request.step), tolerance);
         return { dc: stages[0].voltages[probe][0], samples: x, values: y };
       }),
     );
