@@ -193,7 +193,7 @@ export function edgeWarnings(
   return [
     {
       code: "edge-too-fast",
-      message: `An edge of ${edge} is faster than data up to ${band} supports, so its sharpest features are a guess. ${isDrivers ? "It is the driver's own, so give a wider band." : `Use ${slowest} or more, or a wider band.`}`,
+      message: `An edge of ${edge}${!isDrivers && rise === DEFAULT_RISE ? ", which is a step's default," : ""} is faster than data up to ${band} supports, so its sharpest features are a guess. ${isDrivers ? "It is the driver's own, so give a wider band." : `Give a rise of ${slowest} or more, or a wider band.`}`,
     },
   ];
 }
