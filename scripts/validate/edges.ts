@@ -23,7 +23,7 @@ export default async function (context: Context): Promise<string> {
     "Each row is `nutl fit FILE --edge 20ps`, with errors in mV. The first is the fit's own, at any port or pair and within the data's band. " +
       "The others compare `step` and a 25 Gb/s `eye` of the model with those of the data, by the direct engine, and are the worse of a single " +
       "and a differential drive. They include the part of the edge that lies above the data, where model and engine each guess. " +
-      "Neither follows the last file's stray first sample.",
-    table(["File", "Elements", "`stepError`", "Far ends", "Near ends", "Eye height"], rows),
+      "That shows at the last file's near ends, since its band is too narrow for this edge. A closed eye counts by how far its levels overlap.",
+    table(["File", "Elements", "`stepError`", "Far ends", "Near ends", "Eye opening"], rows),
   );
 }

@@ -53,6 +53,7 @@ export default async function ({ scratch }: Context): Promise<string> {
       frequencies.length,
       found.filter(({ fitted }) => fitted).length,
       millivolts(Math.max(...found.map(({ gap }) => gap))),
+      millivolts(Math.max(...found.map(({ gapElsewhere }) => gapElsewhere))),
     ]);
   }
   return blocks(
@@ -60,7 +61,8 @@ export default async function ({ scratch }: Context): Promise<string> {
     table(["Closed form or other method", "ngspice", "Direct engine"], closed),
     `The direct engine is given the exact S-parameters, up to 40 GHz, of ${SEEDS} random ladders of ideal lines, vias and pads. ` +
       "ngspice runs each ladder itself, with no fit. The source is 0 to 200 ohm, and the load is a short, 30 ohm or open, with or " +
-      "without 2 pF. The difference is the largest at either port, for a 1 V edge of 100 ps.",
-    table(["Samples", "Points", "Needed a fit", "Difference"], grids),
+      "without 2 pF. The difference is the largest at either port, for a 1 V edge of 100 ps. It is largest within " +
+      "12.5 ps of the source's two corners, which these ladders pass above the band.",
+    table(["Samples", "Points", "Needed a fit", "Difference", "Away from the corners"], grids),
   );
 }

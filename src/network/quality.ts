@@ -20,6 +20,14 @@ export function gains(network: Network): Float64Array {
   return spectralNorms(network.ports, network.s);
 }
 
+/** Scales down each matrix that has gain, in place. */
+export function makePassive(ports: number, s: Float64Array): void {
+  const size = 2 * ports * ports;
+  spectralNorms(ports, s).forEach((norm, k) => {
+    if (norm > 1) for (let at = k * size; at < (k + 1) * size; at++) s[at] /= norm;
+  });
+}
+
 /** The mean and the largest |S(i, j) − S(j, i)| at each frequency. */
 export function asymmetries({ ports: n, frequencies, s }: Network): {
   mean: Float64Array;

@@ -37,6 +37,15 @@ export function cutToBand(network: Network, band: Band): Network {
   return kept.length === frequencies.length ? network : selectSamples(network, kept);
 }
 
+/** Files round their frequencies by up to this part of a step. */
+export const OFF_GRID = 1e-3;
+
+/** Whether there are so many samples, at 1, 2, 3 ... times the first frequency. */
+export function startsAtItsStep(frequencies: Float64Array, count: number): boolean {
+  const [first] = frequencies;
+  return range(count).every((k) => Math.abs(frequencies[k] - (k + 1) * first) < OFF_GRID * first);
+}
+
 export function widestStep(frequencies: Float64Array): number {
   return frequencies.reduce((most, f, k) => (k > 0 ? Math.max(most, f - frequencies[k - 1]) : 0), 0);
 }

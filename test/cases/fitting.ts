@@ -149,7 +149,7 @@ export async function longPairErrors(path: string): Promise<{ early: number; lat
   return { early: maxAbs(early), late: maxAbs(errors) };
 }
 
-/** How far a model's responses are from its data's, in volts, for a single and a differential drive. */
+/** How far a model's responses are from its data's, in volts, for a single and a differential drive. A closed eye counts by its overlap. */
 export async function edgeErrors(
   model: Macromodel,
   data: Network,
@@ -171,7 +171,7 @@ export async function edgeErrors(
       );
     [far, near] = [Math.max(far, gapAt(2), gapAt(4)), Math.max(near, gapAt(1), gapAt(3))];
     const eyes = [await eye(data, { ...options, rate: 25e9 }), await eye(model, { ...options, rate: 25e9 })];
-    height = Math.max(height, Math.abs(eyes[0].height - eyes[1].height));
+    height = Math.max(height, Math.abs(eyes[0].opening - eyes[1].opening));
   }
   return { far, near, eye: height };
 }

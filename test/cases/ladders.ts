@@ -90,19 +90,23 @@ export const ladderFile = (rungs: readonly Rung[], folder: string): string => {
   return join(folder, "ladder.cir");
 };
 
-/** The largest difference at any port, in volts, at the times of the first. */
-export function stepGap(a: Waveforms, b: Waveforms): number {
-  const time = a.time.filter((t) => t <= b.time[b.time.length - 1]);
-  return Math.max(...resample(b, time).voltages.map((values, p) => largestGap(values, a.voltages[p])));
+/** The largest difference at any port, in volts, at those times of the first that count. */
+export function stepGap(a: Waveforms, b: Waveforms, counts: (time: number) => boolean = () => true): number {
+  const time = a.time.filter((t) => t <= b.time[b.time.length - 1] && counts(t));
+  const [first, second] = [a, b].map((own) => resample(own, time).voltages);
+  return Math.max(...first.map((values, p) => largestGap(values, second[p])));
 }
 
-/** The direct engine on a ladder's samples, and how far that is from ngspice on the ladder itself. */
+/**
+ * The direct engine on a ladder's samples, and how far that is from ngspice on the ladder itself: anywhere, and
+ * more than half a period of the band's top from the ramp's two corners.
+ */
 export async function ladderGap(
   rungs: readonly Rung[],
   frequencies: Float64Array,
   options: StepOptions,
   folder: string,
-): Promise<{ gap: number; fitted: boolean; result: StepResult }> {
+): Promise<{ gap: number; gapElsewhere: number; fitted: boolean; result: StepResult }> {
   const stages = new Set<string>();
   const onProgress = ({ stage }: { stage: string }): void => void stages.add(stage);
   const result = await step(ladderNetwork(rungs, frequencies), { ...options, engine: "direct", onProgress });
@@ -112,6 +116,11 @@ export async function ladderGap(
   });
   return {
     gap: stepGap(reference, result),
+    gapElsewhere: stepGap(
+      reference,
+      result,
+      (t) => Math.min(t, Math.abs(t - result.rise)) > 0.5 / frequencies[frequencies.length - 1],
+    ),
     fitted: [...stages].some((stage) => stage !== "Transforming"),
     result,
   };

@@ -30,7 +30,7 @@ const valueAt = ({ time, voltages }, port, t) => interpolate(time, voltages[port
 describe("against ngspice", () => {
   const cases = range(ngspice ? 8 : 4).map((seed) => [seed, Object.keys(GRIDS)[seed % 4]]);
   test.each(cases)("random ladder %i between random ends, sampled %s, needs no fit", async (seed, grid) => {
-    const { gap, fitted } = await ladderGap(
+    const { gap, gapElsewhere, fitted } = await ladderGap(
       randomLadder(seed),
       GRIDS[grid],
       { ...RANDOM_STEP, ...randomEnds(seed) },
@@ -39,6 +39,8 @@ describe("against ngspice", () => {
     expect(fitted).toBe(false);
     // What is left is the ramp's corners, which these ladders pass beyond the band.
     expect(gap).toBeLessThan(5e-3);
+    // An ideal source and an open end pass those corners to and fro undamped.
+    expect(gapElsewhere).toBeLessThan(randomEnds(seed).source === 0 ? 2.5e-3 : 2e-3);
   });
 
   test("with four times the band, the worst of them is within 1 mV", async () => {
@@ -106,6 +108,19 @@ describe("slow tails", () => {
       return [complex(0), through, through, complex(0)];
     });
   const skinStep = (t) => normalCdf(-Math.sqrt(tau / (2 * (t - delay - 25e-12))));
+
+  test("a fit of skin loss has the engine's tail, for three periods of the samples", async () => {
+    const network = skinLine(linspace(0, 1e10, 501));
+    const times = [2e-8, 5e-8, 1e-7, 1.5e-7];
+    const [modelled, own] = await Promise.all(
+      [(await fit(network)).model, network].map(async (source) => {
+        const result = await step(source, { ...direct, stop: 1.5e-7 });
+        return times.map((t) => valueAt(result, 2, t));
+      }),
+    );
+    expect(largestGap(modelled, own)).toBeLessThan(5e-4);
+    expect(largestGap(modelled.slice(0, 2), times.slice(0, 2).map(skinStep))).toBeLessThan(2e-3);
+  });
 
   test.each([
     ["from DC", linspace(0, 4e10, 2001), 1.1e-3],
@@ -209,8 +224,8 @@ describe("faulty data", () => {
     const network = ladderNetwork(randomLadder(2), GRIDS["even, without DC"]);
     const sound = await step(network, { ...direct, ...RANDOM_STEP });
     network.s.set([0.9, 0, 0.9, 0], 2);
-    const result = await step(network, RANDOM_STEP);
-    expect([result.engine, codesOf(result)]).toEqual(["direct", ["sample-replaced"]]);
+    const result = await step(network, { ...direct, ...RANDOM_STEP });
+    expect(codesOf(result)).toEqual(["sample-replaced"]);
     expect(stepGap(result, sound)).toBeLessThan(1e-5);
   });
 

@@ -11,6 +11,7 @@ import { solveCoefficients } from "../fit/least-squares.js";
 import { misfitOf, misfitOfModel } from "../fit/misfit.js";
 import { type Found, searchOrder } from "../fit/order.js";
 import type { Problem } from "../fit/problem.js";
+import { UNDERSAMPLED } from "../fit/warnings.js";
 import { prune, type Pruned } from "./prune.js";
 
 // These came by trial. `npm run validate -- edges` shows their effect.
@@ -75,6 +76,8 @@ async function withoutDelays(job: Job, problem: Problem, rival?: Candidate): Pro
   const maxOrder = Math.min(
     job.search.maxOrder,
     isBounded ? Math.floor(rival.cost / elementsPerPole) : Infinity,
+    // With more poles it would pass through the samples, and show an error far below its true one.
+    rival ? Math.floor(UNDERSAMPLED.poles * problem.omegas.length) : Infinity,
   );
   const found = await searchOrder(problem, { ...job.search, maxOrder });
   return rival && found.trial.max > Math.max(tolerance, rival.max)

@@ -5,6 +5,7 @@
 import type { Warning } from "../../common/errors.js";
 import { formatQuantity } from "../../common/text.js";
 import { highestFrequency, type Network, sampleAt, selectSamples } from "../../network/network.js";
+import { slowPartOf, withSlowPart } from "../../network/slow-part.js";
 import { abs, complex, sub } from "../../numeric/complex.js";
 import { range } from "../../numeric/grid.js";
 import {
@@ -20,7 +21,7 @@ import {
   phaseLead,
   throughAtDc,
 } from "./low-end.js";
-import { LOW_ENOUGH, type Screened } from "./screen.js";
+import { LOW_ENOUGH, screenData, type Screened } from "./screen.js";
 
 /** A path that is a series resistance at low frequencies, and perhaps a series capacitor too. */
 export interface Conductor extends Path {
@@ -188,7 +189,7 @@ function withoutStraySample(screened: Screened): Screened {
 }
 
 /** The screened data, less any sample that the plan takes over or distrusts, and the plan. */
-export function planDc(given: Screened, tolerance: number): Screened & Pick<Planned, "plan"> {
+function planDc(given: Screened, tolerance: number): Screened & Pick<Planned, "plan"> {
   const { frequencies } = given.trusted;
   if (frequencies[0] === 0) {
     const sample = sampleAt(given.network, 0).pairs.filter((_, at) => at % 2 === 0);
@@ -209,4 +210,16 @@ export function planDc(given: Screened, tolerance: number): Screened & Pick<Plan
   if (!low) return screened;
   const { plan, warnings } = planGap(low, tolerance);
   return { ...screened, plan, warnings: [...screened.warnings, ...warnings] };
+}
+
+/** The same from the data itself. Long conductors get the samples below their sweep that the direct engine also takes. */
+export function screenAndPlan(
+  data: Network,
+  options: Parameters<typeof screenData>[1],
+): Screened & Pick<Planned, "plan"> {
+  const screened = screenData(data, options);
+  if (!options.keepDc || !options.enforce) return screened;
+  const planned = planDc(screened, options.tolerance);
+  const slow = planned.warnings.some(({ code }) => code === "dc-block") ? undefined : slowPartOf(data);
+  return slow ? screenData(withSlowPart(data, slow), options) : planned;
 }

@@ -1,6 +1,7 @@
 /** Sampled S-parameters in; a stable, passive model out. */
 import { controlOf } from "../../common/control.js";
 import type { Warning } from "../../common/errors.js";
+import { mendLowest } from "../../network/mend.js";
 import { highestFrequency, type Network, sampleAt } from "../../network/network.js";
 import { largestDistance } from "../../numeric/complex-matrix.js";
 import { orderOf } from "../../numeric/fractions.js";
@@ -8,14 +9,13 @@ import { recordProof } from "../model/claim.js";
 import { evaluateModel, type Macromodel } from "../model/model.js";
 import { polesOfBlocks } from "./anchor.js";
 import { errorsOf, inHertz, type Job } from "./candidate.js";
-import { planDc } from "./dc.js";
+import { screenAndPlan } from "./dc.js";
 import { heldOutError } from "./held-out.js";
 import { fitInMeasure, type Held } from "./measures.js";
 import { checkFitOptions, DEFAULT_MAX_ORDER, FIT_TOLERANCE, type FitOptions } from "./options.js";
 import type { Found } from "./order.js";
 import { GAIN_LIMIT } from "./plain.js";
 import { makeProblem } from "./problem.js";
-import { screenData } from "./screen.js";
 import { functionsOf } from "./trial.js";
 import { FINEST_AIM, NOT_PASSIVE, warnOfOverfitting } from "./warnings.js";
 
@@ -44,7 +44,7 @@ const MOST_FUNCTIONS_HELD_OUT = 820;
 
 /** @param flights - The modes' times of flight in seconds, when the data is a known line's. */
 export async function fitNetwork(
-  data: Network,
+  given: Network,
   options: FitOptions = {},
   flights: readonly number[] = [],
 ): Promise<NetworkFit> {
@@ -55,8 +55,8 @@ export async function fitNetwork(
     weighting = edge === undefined ? "balanced" : "uniform",
   } = options;
   const [enforce, keepDc] = [options.passivity !== "off", options.dc !== "free"];
-  const screened = screenData(data, { enforce, keepDc, tolerance });
-  const planned = keepDc && enforce ? planDc(screened, tolerance) : { ...screened, plan: undefined };
+  const { network: data, warnings: mending } = mendLowest(given);
+  const planned = screenAndPlan(data, { enforce, keepDc, tolerance });
   const { network, trusted, activity, forced, plan, warnings: doubts, ...traits } = planned;
   const gainLimit = enforce ? GAIN_LIMIT.first : undefined;
   const problem = makeProblem(network, { ...traits, weighting, gainLimit, tolerance });
@@ -108,6 +108,7 @@ export async function fitNetwork(
     stoppedAt: stop,
     proofIntervals: best.proof.intervals,
     warnings: [
+      ...mending,
       ...doubts,
       ...warnings,
       ...(model.passive ? [] : [NOT_PASSIVE]),

@@ -41,7 +41,7 @@ const FORCED = { rms: 0.4, max: 0.7 };
 /** A ramp has most of its spectrum below this many times 1 / edge. */
 const FASTEST_EDGE = 0.5;
 /** A model is doubted between its samples with this many poles for each, or if its held-out error is this many times its own. */
-const UNDERSAMPLED = { poles: 0.7, heldOut: 2.5, leastSamples: 9 };
+export const UNDERSAMPLED = { poles: 0.7, heldOut: 2.5, leastSamples: 9 };
 
 const isForcedByGain = ({ forced }: Job, { rms, max }: Errors): boolean =>
   forced.rms > FORCED.rms * rms || forced.max > FORCED.max * max;

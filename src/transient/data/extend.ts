@@ -1,57 +1,15 @@
 /** Evenly spaced S-parameters carried on above their band, so that its edge does not ring through a response. */
 import type { Network } from "../../network/network.js";
+import { burg, predictAt, PREDICTOR_ORDER } from "../../network/predict.js";
+import { makePassive } from "../../network/quality.js";
 import { dot } from "../../numeric/matrix.js";
-import { spectralNorms } from "../../numeric/singular.js";
 import { planckTaper } from "../direct/spectrum.js";
 import { type Twins, twinsOf } from "./twins.js";
 
-/** The predictor's most terms: each can carry one echo on. Its terms span a quarter of the band. */
-const ORDER = 12;
-/** Its fit ends when this part of the power is left unexplained. */
-const EXPLAINED = 1e-10;
 /** A prediction falls so many times as fast as the data does. By trial on channels cut to half their band. */
 const FALLING = 2;
 /** It is fitted to no more than so many samples, from the upper half of the band. */
 const MOST_TRAINING = 256;
-
-/**
- * The coefficients aᵢ, as (re, im) pairs, of the stable predictor x[m] = −Σ aᵢ x[m − i · lag], i from 1.
- * Burg, "Maximum entropy spectral analysis", 1975.
- */
-function burg(samples: Float64Array, lag: number): Float64Array {
-  const [forward, backward] = [samples.slice(), samples.slice()];
-  const shift = 2 * lag;
-  let terms = new Float64Array(0);
-  for (let order = 1, left = 1; order <= ORDER && left > EXPLAINED; order++) {
-    // The backward errors are stored shifted, so that those at one index are a lag apart.
-    const from = order * shift;
-    let [x, y, power] = [0, 0, 0];
-    for (let f = from, b = 0; f < samples.length; f += 2, b += 2) {
-      x += forward[f] * backward[b] + forward[f + 1] * backward[b + 1];
-      y += forward[f + 1] * backward[b] - forward[f] * backward[b + 1];
-      power += forward[f] ** 2 + forward[f + 1] ** 2 + backward[b] ** 2 + backward[b + 1] ** 2;
-    }
-    if (!(power > 0)) break;
-    const [re, im] = [(-2 * x) / power, (-2 * y) / power];
-    for (let f = from, b = 0; f < samples.length; f += 2, b += 2) {
-      const p = forward[f];
-      const q = forward[f + 1];
-      forward[f] += re * backward[b] - im * backward[b + 1];
-      forward[f + 1] += re * backward[b + 1] + im * backward[b];
-      backward[b] += re * p + im * q;
-      backward[b + 1] += re * q - im * p;
-    }
-    const next = new Float64Array(2 * order);
-    for (let i = 0, j = terms.length - 2; j >= 0; i += 2, j -= 2) {
-      next[i] = terms[i] + re * terms[j] + im * terms[j + 1];
-      next[i + 1] = terms[i + 1] + im * terms[j] - re * terms[j + 1];
-    }
-    next.set([re, im], terms.length);
-    terms = next;
-    left *= 1 - re * re - im * im;
-  }
-  return terms;
-}
 
 /** Fills one entry of `s` from sample `known` on. */
 function predict(s: Float64Array, offset: number, stride: number, known: number): void {
@@ -61,19 +19,11 @@ function predict(s: Float64Array, offset: number, stride: number, known: number)
     training[to] = s[k * stride + offset];
     training[to + 1] = s[k * stride + offset + 1];
   }
-  const lag = Math.max(1, Math.floor(training.length / (4 * ORDER)));
+  // The terms span a quarter of the band.
+  const lag = Math.max(1, Math.floor(training.length / (4 * PREDICTOR_ORDER)));
   const terms = burg(training, lag);
   const back = lag * thinning * stride;
-  for (let at = known * stride + offset; at < s.length; at += stride) {
-    let re = 0;
-    let im = 0;
-    for (let i = 0, from = at - back; i < terms.length; i += 2, from -= back) {
-      re -= terms[i] * s[from] - terms[i + 1] * s[from + 1];
-      im -= terms[i] * s[from + 1] + terms[i + 1] * s[from];
-    }
-    s[at] = re;
-    s[at + 1] = im;
-  }
+  for (let at = known * stride + offset; at < s.length; at += stride) predictAt(s, at, back, terms);
   // The predictor keeps its size, where a lossy channel goes on falling, and ever less predictably.
   const half = 2 * Math.floor(training.length / 4);
   const [lower, upper] = [training.subarray(0, half), training.subarray(-half)].map((part) =>
@@ -84,14 +34,6 @@ function predict(s: Float64Array, offset: number, stride: number, known: number)
     s[at] *= kept;
     s[at + 1] *= kept;
   }
-}
-
-/** Scales down each matrix that has gain, which reflecting ends would turn into growth. */
-function makePassive(ports: number, s: Float64Array): void {
-  const size = 2 * ports * ports;
-  spectralNorms(ports, s).forEach((norm, k) => {
-    if (norm > 1) for (let at = k * size; at < (k + 1) * size; at++) s[at] /= norm;
-  });
 }
 
 /** Fades the upper half into its own real mean, which is what passes at once. A mean of passive matrices is passive. */
@@ -128,30 +70,8 @@ export function extendBand(
     }
   }
   const added = s.subarray(given.length);
+  // Reflecting ends would turn any gain into growth.
   makePassive(ports, added);
   fadeToConstant(ports, added);
   return s;
-}
-
-/** The lowest sample is predicted from so many of the next ones. */
-const DOWNWARD_TRAINING = 64;
-
-/** The network with its lowest sample replaced by what the next ones, evenly spaced, lead to. */
-export function predictLowest(network: Network): Network {
-  const { ports, frequencies } = network;
-  const stride = 2 * ports * ports;
-  const count = Math.min(DOWNWARD_TRAINING, frequencies.length - 1);
-  const s = network.s.slice();
-  for (let offset = 0; offset < stride; offset += 2) {
-    const falling = new Float64Array(2 * count).map(
-      (_, at) => s[(count - (at >> 1)) * stride + offset + (at & 1)],
-    );
-    const terms = burg(falling, 1);
-    s.fill(0, offset, offset + 2);
-    for (let i = 0, from = stride + offset; i < terms.length; i += 2, from += stride) {
-      s[offset] -= terms[i] * s[from] - terms[i + 1] * s[from + 1];
-      s[offset + 1] -= terms[i] * s[from + 1] + terms[i + 1] * s[from];
-    }
-  }
-  return { ...network, s };
 }

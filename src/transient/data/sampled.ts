@@ -1,15 +1,16 @@
 /** Sampled S-parameters as a spectrum with no fit, where the samples are enough to tell the response. */
 import { highestFrequency, type Network, selectSamples } from "../../network/network.js";
-import { largestDistance } from "../../numeric/complex-matrix.js";
 import { nextPowerOfTwo } from "../../numeric/fourier.js";
 import { linspace, range, sum } from "../../numeric/grid.js";
 import { maxAbs } from "../../numeric/matrix.js";
 import type { Spectrum } from "../direct/spectrum.js";
-import { extendBand, predictLowest } from "./extend.js";
+import { extendBand } from "./extend.js";
 import { type Impulses, impulseSpectrum, periodicTaps } from "./impulse.js";
 import { halvingErrorOf, interpolateNetwork, sampleIndex, stepErrorOf } from "../../network/interpolate.js";
+import { type SlowPart, slowPartOf, TAIL_TIME } from "../../network/slow-part.js";
+import { OFF_GRID } from "../../network/sweep.js";
 import { arrivalOf, lateDriftOf, significantTaps } from "./survey.js";
-import { LATE_STARTS, TIME_CONSTANTS, unwrapTails } from "./tails.js";
+import { LATE_STARTS, replaceTails, TIME_CONSTANTS, unwrapTails } from "./tails.js";
 import { twinsOf } from "./twins.js";
 
 export interface SampledChannel {
@@ -20,10 +21,7 @@ export interface SampledChannel {
   readonly horizon: number;
   /** About how many numbers a model of it needs. */
   readonly size: number;
-  /** Whether its lowest sample was at odds with the rest, and was replaced. */
-  readonly isMended: boolean;
-  /** About how far a unit step may be off. */
-  readonly doubt: number;
+  readonly impulses: Impulses;
 }
 
 /** The most doubt in a unit step of S that is accepted: 2 mV between matched ends. */
@@ -40,13 +38,9 @@ const LEAD = { turns: 12, part: 1 / 32 };
 const LOW_INTERVALS = 3;
 /** Beyond a period, a tail of skin loss is known well enough. One larger than this, such as a DC block's, needs a model. */
 const LARGE_TAIL = 0.05;
-/** A sample within this part of a step of the even grid is on it: files round their frequencies. */
-const SAME = 1e-3;
 const MOST_LOW_SAMPLES = 24;
 /** With fewer samples below the first step, the tails may be off by this part of their bend. A wrong low sample bends them too. */
 const [PINNING_SAMPLES, BEND_DOUBT] = [3, 0.25];
-/** A lowest sample is replaced if it is so far from where the next ones lead, and that leaves no more than this doubt, and this part of what there was. */
-const MENDING = { gap: 0.05, doubt: 0.015, part: 0.25 };
 /** A grid is refined further only while that leaves less than this part of the doubt. */
 const PROGRESS = 0.9;
 
@@ -65,7 +59,7 @@ function evenSamples(network: Network, grid: Float64Array): Network {
   const even = interpolateNetwork(
     network,
     grid.map((f) => Math.max(f, network.frequencies[0])),
-    SAME,
+    OFF_GRID,
   );
   return { ...even, frequencies: grid };
 }
@@ -130,7 +124,8 @@ function firstGrid({ frequencies }: Network): Float64Array {
   const widest = frequencies.reduce((most, f, k) => Math.max(most, f - (frequencies[k - 1] ?? 0)), 0);
   const intervals = Math.floor(top / widest + 0.5);
   const isOwn =
-    Math.abs(top / widest - intervals) < SAME * intervals && top / intervals >= frequencies[0] * (1 - SAME);
+    Math.abs(top / widest - intervals) < OFF_GRID * intervals &&
+    top / intervals >= frequencies[0] * (1 - OFF_GRID);
   return isOwn
     ? linspace(0, top, intervals + 1)
     : linspace(0, Math.floor(top / widest) * widest, Math.floor(top / widest) + 1);
@@ -140,33 +135,39 @@ function firstGrid({ frequencies }: Network): Float64Array {
 function* gridsFor(network: Network): Generator<Float64Array> {
   const { ports, frequencies } = network;
   const first = firstGrid(network);
-  for (let grid = first; grid[1] >= frequencies[0] * (1 - SAME);) {
+  for (let grid = first; grid[1] >= frequencies[0] * (1 - OFF_GRID);) {
     if (grid !== first && (grid.length > GRID.most || grid.length * ports ** 2 > GRID.entries)) return;
     if (grid.length > GRID.least) yield grid;
     grid = linspace(0, grid[grid.length - 1], 2 * grid.length - 1);
   }
 }
 
-function channelOf({ impulses, arrival, drift }: Trial, period: number, lowest?: number): SampledChannel {
-  const [spectrum, size] = [impulseSpectrum(impulses), significantTaps(impulses)];
-  return {
-    spectrum,
-    arrival,
-    horizon: horizonOf(impulses, period, lowest),
-    size,
-    isMended: false,
-    doubt: drift,
-  };
+/** The same responses, with the constant and the tail that are known of them in place of those that were fitted. */
+function withSlowTails(trial: Trial, slow: SlowPart | undefined, period: number): Trial {
+  if (!slow) return trial;
+  const entries = trial.impulses.entries.map((entry, e) =>
+    replaceTails(entry, slow.atDc[e], slow.tails[e], TAIL_TIME),
+  );
+  return { ...trial, impulses: { ...trial.impulses, entries, timeConstants: [TAIL_TIME * period] } };
 }
 
-/** The first even grid on which the response is over within a period. */
-function resampled(network: Network): SampledChannel | undefined {
+function channelOf({ impulses, arrival }: Trial, period: number, lowest?: number): SampledChannel {
+  const [spectrum, size] = [impulseSpectrum(impulses), significantTaps(impulses)];
+  return { spectrum, arrival, horizon: horizonOf(impulses, period, lowest), size, impulses };
+}
+
+/**
+ * The response on the first even grid on which it is over within a period. Undefined if the samples cannot be trusted
+ * without a model: they start too high, they are too coarse for the echoes or the resonances, or they are not causal.
+ */
+export function sampledChannel(network: Network): SampledChannel | undefined {
   const { frequencies } = network;
+  if (frequencies.length < GRID.least) return undefined;
   let isSmooth: boolean | undefined;
   let lastDrift = Infinity;
   for (const grid of gridsFor(network)) {
     const from = LOW_INTERVALS * grid[1];
-    const isOwn = grid.every((f) => f === 0 || sampleIndex(frequencies, f, SAME) !== undefined);
+    const isOwn = grid.every((f) => f === 0 || sampleIndex(frequencies, f, OFF_GRID) !== undefined);
     if (!isOwn && !(isSmooth ??= HALVING_GAIN * halvingErrorOf(network, from) < DOUBT)) break;
     const even = evenSamples(network, grid);
     const low = lowSamplesOf(network, grid[1]);
@@ -174,33 +175,13 @@ function resampled(network: Network): SampledChannel | undefined {
     if (!usesAll && !(stepErrorOf(even, network, from) < DOUBT)) continue;
     const trial = transform(even, low, frequencies[0] === 0);
     if (trial.lowError < DOUBT && trial.drift < DOUBT)
-      return channelOf(trial, 1 / grid[1], low.frequencies[0]);
+      return channelOf(
+        withSlowTails(trial, slowPartOf(network), 1 / grid[1]),
+        1 / grid[1],
+        low.frequencies[0],
+      );
     if (trial.lowError < DOUBT && trial.drift > PROGRESS * lastDrift) break;
     lastDrift = trial.drift;
   }
   return undefined;
-}
-
-/** Solvers and instruments are at their worst at their lowest frequency, and no fit can follow a wrong sample there. */
-function mended(network: Network): SampledChannel | undefined {
-  const { frequencies } = network;
-  const grid = firstGrid(network);
-  if (grid.length !== frequencies.length + 1 || sampleIndex(frequencies, grid[1], SAME) !== 0)
-    return undefined;
-  const predicted = predictLowest(network);
-  if (largestDistance(predicted.s, network.s) < MENDING.gap) return undefined;
-  const [before, trial] = [network, predicted].map((own) =>
-    transform(evenSamples(own, grid), selectSamples(own, []), false),
-  );
-  return trial.drift < Math.min(MENDING.doubt, MENDING.part * before.drift)
-    ? { ...channelOf(trial, 1 / grid[1]), isMended: true }
-    : undefined;
-}
-
-/**
- * Undefined if the samples cannot be trusted without a model: they start too high, they are too coarse for the echoes
- * or the resonances, or they are not causal.
- */
-export function sampledChannel(network: Network): SampledChannel | undefined {
-  return network.frequencies.length < GRID.least ? undefined : (resampled(network) ?? mended(network));
 }

@@ -8,8 +8,8 @@
  */
 import type { Network } from "../../network/network.js";
 import { solve } from "../../numeric/factor.js";
-import { range } from "../../numeric/grid.js";
-import { column, dot, fromRows, type Matrix, maxAbs, multiply, row } from "../../numeric/matrix.js";
+import { range, sum } from "../../numeric/grid.js";
+import { axpy, column, dot, fromRows, type Matrix, maxAbs, multiply, row } from "../../numeric/matrix.js";
 import { decaying } from "../direct/spectrum.js";
 import type { Impulse } from "./impulse.js";
 
@@ -189,4 +189,18 @@ export function unwrapTails(periodic: Periodic): { entries: Impulse[]; lowError:
 
   const bend = maxAbs(fits.map(({ areas }) => bendOf(areas, timeConstants)));
   return { entries, bend, lowError: maxAbs(fits.map(({ errors }) => maxAbs(errors.subarray(LATE.count)))) };
+}
+
+/** An unwrapped entry with another value at 0 Hz, and one other tail, of this area and time constant in periods. */
+export function replaceTails(
+  { taps, tails }: Impulse,
+  atDc: number,
+  area: number,
+  timeConstant: number,
+): Impulse {
+  const periodic = taps.slice();
+  tails.forEach((own, t) => axpy(periodic, own, aliasOf(TIME_CONSTANTS[t], taps.length)));
+  axpy(periodic, atDc - sum(periodic), aliasOf(Infinity, taps.length));
+  axpy(periodic, -area, aliasOf(timeConstant, taps.length));
+  return { taps: periodic, tails: [area] };
 }

@@ -3,6 +3,7 @@ import { controlOf, warnEarly } from "../../common/control.js";
 import { InputError, type Warning } from "../../common/errors.js";
 import { formatNumber, formatQuantity } from "../../common/text.js";
 import type { FitOptions } from "../../macromodel/fit/fit.js";
+import { mendLowest } from "../../network/mend.js";
 import { highestFrequency, type Network } from "../../network/network.js";
 import { gains } from "../../network/quality.js";
 import type { Topology } from "../../network/topology.js";
@@ -96,12 +97,6 @@ function gainOf(network: Network): { gain: number; warnings: Warning[] } {
   };
 }
 
-function mendingWarnings({ frequencies }: Network, { isMended, doubt }: SampledChannel): Warning[] {
-  const [lowest, volts] = [formatQuantity(frequencies[0], "Hz"), formatQuantity(doubt / 2, "V", 1)];
-  const message = `The sample at ${lowest} is at odds with the rest of the data, and was replaced by what they lead to. The slow part of a 1 V step may be off by about ${volts}.`;
-  return isMended ? [{ code: "sample-replaced", message }] : [];
-}
-
 /** Whether a run on the bare data stays within what the data can tell. */
 function isSound({ channel, gain }: DirectChannel, { stop, settled }: Plan): boolean {
   const passes = (2 * stop) / channel.roundTrip;
@@ -142,7 +137,8 @@ export class Engines {
     const { input, options, context } = this;
     const asksForFit = Object.values(options.fit ?? {}).some((value) => value !== undefined);
     if (asksForFit || context.fitted || (input.kind !== "network" && !isDesign(input))) return undefined;
-    const { network, warnings } = input.kind === "network" ? input : await (this.solved ??= this.solve());
+    const given = input.kind === "network" ? input : await (this.solved ??= this.solve());
+    const { network, warnings: mending } = mendLowest(given.network);
     const { gain, warnings: active } = gainOf(network);
     const sampled =
       gain < GAIN.active ? (sampledChannel(network) ?? (await this.sampleFiner(network))) : undefined;
@@ -161,11 +157,10 @@ export class Engines {
         simulator,
         forecast: remembering(simulator),
       },
-      warnings: [...warnings, ...active, ...mendingWarnings(network, sampled)],
+      warnings: [...given.warnings, ...mending, ...active],
       accepted: true,
       elements: FOR_EACH_TAP.elements * size,
-      // A fit would follow the sample that was replaced.
-      fitSeconds: sampled.isMended ? Infinity : FOR_EACH_TAP.seconds * size * network.frequencies.length,
+      fitSeconds: FOR_EACH_TAP.seconds * size * network.frequencies.length,
       gain,
     };
   });

@@ -2,6 +2,7 @@
 import { type Control, controlOf } from "../../common/control.js";
 import { evaluateModel } from "../../macromodel/model/model.js";
 import { longestStep } from "../../macromodel/model/transient.js";
+import { mendLowest } from "../../network/mend.js";
 import type { Topology } from "../../network/topology.js";
 import type { Channel } from "../../signal/bench.js";
 import type { ChannelCircuit } from "../../spice/deck.js";
@@ -39,7 +40,7 @@ function checkOf({ result: { model }, data }: Fitted, control: Control): Simulat
   const run: Simulator["run"] = (transient) => {
     const own = modelSpectrum(model);
     const spectrum = data
-      ? addSpectra(own, misfitSpectrum(data, evaluateModel(model, data.frequencies)))
+      ? addSpectra(own, misfitSpectrum(mendLowest(data).network, evaluateModel(model, data.frequencies)))
       : own;
     return directSimulator(spectrum, roundTripOf(model), control).run(transient);
   };

@@ -11,9 +11,11 @@ import {
 import { STEP_TOLERANCE } from "../../macromodel/edge/measure.js";
 import { fitSamples } from "../../macromodel/fit-samples.js";
 import type { PartAccuracy } from "../../macromodel/immittance/form.js";
+import { isPart } from "../../macromodel/immittance/recognise.js";
 import { evaluateModel, type Macromodel, orderOfModel } from "../../macromodel/model/model.js";
 import { type DcResistance, dcResistancesOf } from "../../network/dc-resistances.js";
 import type { Network } from "../../network/network.js";
+import { pinTail } from "../../transient/data/pin-tail.js";
 import {
   type Design,
   type Input,
@@ -113,6 +115,12 @@ async function solveDesign(
   return solveInput(input, { ...controlOf(options), workers: options.workers, rise, tolerance }, true);
 }
 
+/** A channel's samples, with those that hold its fit to the slow tail that the direct engine gives it. */
+function withItsTail(data: Network, { dc, measure }: FitOptions): Network {
+  const pinned = dc === "free" || measure === "impedance" ? data : pinTail(data);
+  return pinned !== data && isPart(data) ? data : pinned;
+}
+
 /** A line is a channel whatever its length. A link or a file is whatever its samples show. */
 async function fitData(
   input: Input,
@@ -124,6 +132,7 @@ async function fitData(
   const fitWhole = (): Promise<NetworkFit> =>
     fitSamples(data, isChannel ? { ...options, measure: "scattering" } : options, solved?.flights);
   try {
+    if (input.kind === "network") return await fitSamples(withItsTail(data, options), options);
     if (!isDesign(input) || options.blocks === false || options.measure === "impedance")
       return await fitWhole();
     return await (await import("./design.js")).fitDesign(input, data, options, fitWhole);
