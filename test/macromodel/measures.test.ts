@@ -159,7 +159,7 @@ describe("gain in a few samples", () => {
 
   test.each([
     [[96, 99], /gain in 2 samples at the edge.* --to 9\.65GHz\.$/],
-    [[0, 99], /--from 150MHz --to 9\.95GHz\.$/],
+    [[0, 1, 99], /--from 250MHz --to 9\.95GHz\.$/],
     [[50], /--passivity off/],
   ])("at %j gets its advice", async (samples, advice) => {
     expect(await failureOf(() => fitNetwork(withGain(samples)))).toMatchObject({
