@@ -5,8 +5,9 @@
  * node whose voltage is its current, and whose currents add up to its equation. Each fraction is a filter that an
  * inductor shorts at DC, so the DC values are elements of their own, and no difference of large ones.
  */
-import { diagonalEntry, type Immittance, mirrorSign } from "../macromodel/immittance/form.js";
-import type { Complex } from "../numeric/complex.js";
+import { diagonalEntry, FAR, type Immittance, mirrorSign } from "../macromodel/immittance/form.js";
+import { abs, type Complex } from "../numeric/complex.js";
+import { maxAbs } from "../numeric/matrix.js";
 import type { Cards } from "./cards.js";
 
 type Pair = readonly [string, string];
@@ -14,13 +15,17 @@ type Pair = readonly [string, string];
 /** Voltages to be tapped, each with its gains for the coefficients of one pole. */
 type Taps = readonly { readonly nodes: Pair; readonly gains: readonly number[] }[];
 
-/** A current into 1 ohm beside an inductor gives s / (s − p). */
-function addReal(cards: Cards, label: string, given: Pair, pole: Complex): Taps {
+/**
+ * A current into 1 ohm beside an inductor gives s / (s − p). Above `top`, the band's, both are raised until the voltage
+ * is about 1 there. A tiny voltage and a vast gain would lose their digits to a simulator's order of elimination.
+ */
+function addReal(cards: Cards, label: string, given: Pair, pole: Complex, top: number): Taps {
   const node = cards.node(label);
   cards.source(cards.ref, node, ...given, 1);
-  cards.conductance(node, cards.ref, 1);
-  cards.inductor(node, cards.ref, -1 / pole.re);
-  return [{ nodes: [node, cards.ref], gains: [1] }];
+  const g = Math.min(1, top / -pole.re);
+  cards.conductance(node, cards.ref, g);
+  cards.inductor(node, cards.ref, -1 / (pole.re * g));
+  return [{ nodes: [node, cards.ref], gains: [g] }];
 }
 
 /**
@@ -44,6 +49,7 @@ function addPair(cards: Cards, label: string, given: Pair, { re, im }: Complex):
 /** Adds the form between these pins, one for each port, and the reference of the cards. */
 export function addImmittance(cards: Cards, form: Immittance, pins: readonly string[]): void {
   const { branches, poles, coefficients } = form;
+  const top = maxAbs(poles.map(abs)) / FAR;
   const across = branches.map(({ to }, m): Pair => [pins[m], to > 0 ? pins[to - 1] : cards.ref]);
   const givens = branches.map(({ kind }, m): Pair => {
     if (kind === "admittance") return across[m];
@@ -70,7 +76,11 @@ export function addImmittance(cards: Cards, form: Immittance, pins: readonly str
       const functions = pole.im > 0 ? [first, first + 1] : [first];
       const isUsed = functions.some((f) => branches.some((_, i) => coefficient(f, i, j) !== 0));
       if (isUsed)
-        answer(first, j, (pole.im > 0 ? addPair : addReal)(cards, `h${j + 1}_${first + 1}`, given, pole));
+        answer(
+          first,
+          j,
+          (pole.im > 0 ? addPair : addReal)(cards, `h${j + 1}_${first + 1}`, given, pole, top),
+        );
       first += functions.length;
     }
     answer(first, j, [{ nodes: given, gains: [1] }]);

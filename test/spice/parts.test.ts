@@ -21,6 +21,15 @@ test.each([1, 2, 3, 5])("a random network of %i ports is right under any ends", 
   }
 });
 
+test.skipIf(!ngspice)(
+  "a sweep of six decades keeps its digits, in the order of elimination of its first point",
+  async () => {
+    const circuit = randomCircuit(27, 7);
+    const { model } = await fit(networkOf(circuit, logspace(1e3, 1e9, 301)));
+    expect(await errorWithEnds(model, circuit, { port: 4, ends: [] })).toBeLessThan(1e-6);
+  },
+);
+
 /** A lossy choke in series, then a bulk and a ceramic capacitor to the reference. */
 const FILTER: Circuit = {
   ports: 2,

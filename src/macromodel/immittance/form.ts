@@ -53,6 +53,12 @@ export interface Immittance {
  */
 export const LEAST = { admittance: 1e-12, impedance: 1e-9 } as const;
 
+/**
+ * The term in s, an inductance or a capacitance, is a fraction whose pole lies this many times above the band. That
+ * leaves it a Q above 10⁷, and the form with one kind of term and a finite value at infinity.
+ */
+export const FAR = 1e7;
+
 export const orderOfImmittance = (form: Immittance): number => orderOf(form.poles);
 
 /** The row and column of each entry on or above the diagonal. */

@@ -5,7 +5,7 @@ import { range } from "../../numeric/grid.js";
 import { type Matrix, row, tabulate, zeros } from "../../numeric/matrix.js";
 import { LEAST_LOSS, LEAST_TRANSFER, type Reference } from "./accuracy.js";
 import type { Layout } from "./branches.js";
-import { diagonalEntry, LEAST, upperEntries } from "./form.js";
+import { diagonalEntry, FAR, LEAST, upperEntries } from "./form.js";
 import { type Hybrid, hybridOf } from "./hybrid.js";
 import { lossParts } from "./proof.js";
 import type { Target } from "./vector-fit.js";
@@ -30,11 +30,6 @@ export interface Problem extends Samples, Reference {
   readonly hasDc: boolean;
 }
 
-/**
- * The term in s, an inductance or a capacitance, is a fraction whose pole lies this many times above the band. That
- * leaves it a Q above 10⁷, and the form with one kind of term and a finite value at infinity.
- */
-const FAR = 1e7;
 /** The places from the end of the basis of the constant and of that term. */
 export const CONSTANT = 1;
 const SLOPE = 2;
