@@ -174,12 +174,10 @@ export function sampledChannel(network: Network): SampledChannel | undefined {
     const usesAll = isOwn && frequencies.filter((f) => f > 0.9 * grid[1]).length < grid.length;
     if (!usesAll && !(stepErrorOf(even, network, from) < DOUBT)) continue;
     const trial = transform(even, low, frequencies[0] === 0);
-    if (trial.lowError < DOUBT && trial.drift < DOUBT)
-      return channelOf(
-        withSlowTails(trial, slowPartOf(network), 1 / grid[1]),
-        1 / grid[1],
-        low.frequencies[0],
-      );
+    if (trial.lowError < DOUBT && trial.drift < DOUBT) {
+      const slow = sampleIndex(frequencies, grid[1], OFF_GRID) === 0 ? slowPartOf(network) : undefined;
+      return channelOf(withSlowTails(trial, slow, 1 / grid[1]), 1 / grid[1], low.frequencies[0]);
+    }
     if (trial.lowError < DOUBT && trial.drift > PROGRESS * lastDrift) break;
     lastDrift = trial.drift;
   }
