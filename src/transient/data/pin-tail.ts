@@ -11,8 +11,8 @@ import { dot, maxAbs } from "../../numeric/matrix.js";
 import type { Impulses } from "./impulse.js";
 import { sampledChannel } from "./sampled.js";
 
-/** A tail below this, which is 1 mV of a 1 V step, needs no samples. */
-const LEAST_TAIL = 2e-3;
+/** A tail below this cannot set two guesses apart by 2 mV of a 1 V step, and following it can make a model half as large again. */
+const LEAST_TAIL = 4e-3;
 /** The samples lie at these parts of the first step, which holds the tail for about four periods. */
 const PARTS = [0.04, 0.2];
 
