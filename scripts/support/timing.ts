@@ -26,7 +26,12 @@ export async function race<Result>(
   return best;
 }
 
-const REPORT_MEMORY = `data:text/javascript,process.on("exit",()=>console.error("maxRSS",process.resourceUsage().maxRSS))`;
+/** On Linux a child's `maxRSS` starts at its parent's size, and the peak in its status file does not. */
+const REPORTER = `
+import { existsSync, readFileSync } from "node:fs";
+const status = () => (existsSync("/proc/self/status") ? readFileSync("/proc/self/status", "utf8") : "");
+process.on("exit", () => console.error("maxRSS", /VmHWM:\\s*(\\d+)/.exec(status())?.[1] ?? process.resourceUsage().maxRSS));`;
+const REPORT_MEMORY = `data:text/javascript,${encodeURIComponent(REPORTER)}`;
 
 export interface CommandCost<Json> {
   readonly seconds: number;
