@@ -2,6 +2,17 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { Simulation } from "eecircuit-engine";
 
+// The engine fetches its 6 MB of code from a data: address, which is all that this process ever fetches. Node's own
+// fetch takes over a second to decode and stream that, which is more than the rest of a short run.
+Object.assign(globalThis, {
+  fetch: async (address: string): Promise<Buffer> =>
+    Buffer.from(address.slice(address.indexOf(",") + 1), "base64"),
+});
+Object.assign(WebAssembly, {
+  instantiateStreaming: async (code: Promise<BufferSource>, imports: WebAssembly.Imports): Promise<unknown> =>
+    WebAssembly.instantiate(await code, imports),
+});
+
 const simulation = new Simulation();
 await simulation.start();
 simulation.setNetList(readFileSync("deck.cir", "utf8"));
